@@ -1,0 +1,1 @@
+"""Demand is known: what to sell."""

@@ -1,0 +1,170 @@
+"""Any accepted demand, as a probability for each whole seat.
+
+A *demand* is a ``scipy.stats`` distribution or an array of probabilities for 0, 1, 2, ... seats.
+*Demands* are a sequence of these, or one distribution with array parameters. A continuous distribution is
+rounded to the nearest seat, negative values count as 0, and a normal with deviation 0 is a certain demand.
+"""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from rmlib import _checks as checks
+from rmlib._checks import Floats
+
+__all__ = ["seat_probabilities"]
+
+Demand = Any
+MAX_SEATS = 1_000_000
+#: An unbounded demand is followed until this much probability is left.
+NEGLIGIBLE = 1e-15
+
+
+def seat_probabilities(demand: Demand, max_demand: int | None = None, *, name: str = "demand") -> Floats:
+    """Probabilities for 0 .. ``max_demand`` seats. The last entry stands for that many or more.
+
+    Parameters
+    ----------
+    max_demand
+        By default, the end of the demand's support, or where less than 1e-15 lies beyond.
+    name
+        What an error message calls the demand.
+
+    Examples
+    --------
+    >>> seat_probabilities(stats.norm(1, 1), 2).round(3)
+    array([0.309, 0.383, 0.309])
+    """
+    if max_demand is not None:
+        max_demand = checks.whole("max_demand", max_demand, at_most=MAX_SEATS)
+    if not is_distribution(demand):
+        pmf = _listed(demand, name)
+        if max_demand is None:
+            return pmf
+        return np.bincount(np.minimum(np.arange(len(pmf)), max_demand), pmf, max_demand + 1).astype(float)
+    tail = tail_probabilities(demand, _last_seat(demand, name) if max_demand is None else max_demand, name)
+    return -np.diff(tail, append=0.0) + 0.0
+
+
+def tail_probabilities(demand: Demand, seats: int, name: str = "demand") -> Floats:
+    """``P(demand >= k)`` for k = 0 .. ``seats``."""
+    if not is_distribution(demand):
+        return seat_probabilities(demand, seats, name=name)[::-1].cumsum()[::-1]
+    tails = _tails(demand, seats, name)
+    if tails.ndim > 1:
+        raise ValueError(f"{name} must be one distribution, but has array parameters")
+    return tails
+
+
+def class_tails(demands: Any, classes: int, seats: int) -> Floats:
+    """``P(demand of class j >= k)``, shaped (classes, seats + 1)."""
+    if is_distribution(demands):
+        tails = np.atleast_2d(_tails(demands, seats, "demands"))
+        if tails.ndim > 2:
+            raise ValueError(f"demands must describe one flight, but have the shape {tails.shape[:-1]}")
+        check_count(len(tails), classes)
+        return tails
+    each = one_per_class(demands, classes)
+    return np.array([tail_probabilities(one, seats, f"demands[{j}]") for j, one in enumerate(each)])
+
+
+def one_per_class(demands: Any, classes: int) -> list[Demand]:
+    """A sequence of demands as a list. A table of probabilities has one row for each class."""
+    if hasattr(demands, "columns"):
+        demands = demands.to_numpy()
+    if isinstance(demands, str | dict | set) or not np.iterable(demands):
+        raise ValueError(f"demands must be a list of demands, not {checks.shown(demands)}")
+    each = list(demands)
+    if any(isinstance(one, Real) for one in each):
+        raise ValueError(
+            f"demands must be distributions, not the numbers {checks.shown(demands)}. For mean demands, "
+            "write scipy.stats.poisson(means) or scipy.stats.norm(means, deviations)"
+        )
+    check_count(len(each), classes)
+    return each
+
+
+def check_count(found: int, classes: int) -> None:
+    if found != classes:
+        raise ValueError(f"demands must have one entry for each of the {classes} fares, not {found}")
+
+
+def is_distribution(demand: Demand) -> bool:
+    return hasattr(demand, "cdf") and hasattr(demand, "support")
+
+
+def is_discrete(demand: Demand) -> bool:
+    if not is_distribution(demand) or isinstance(getattr(demand, "dist", demand), stats.rv_discrete):
+        return True
+    # SciPy's newer distribution objects share no public base class.
+    return any(base.__name__ == "DiscreteDistribution" for base in type(demand).__mro__)
+
+
+def normal_parameters(demand: Demand, name: str) -> tuple[Floats, Floats] | None:
+    """The means and deviations of a normal, or ``None`` for any other demand."""
+    if not isinstance(getattr(demand, "dist", None), type(stats.norm)):
+        return None
+    given = {"loc": 0, "scale": 1} | dict(zip(("loc", "scale"), demand.args, strict=False)) | demand.kwds
+    mean = checks.numbers(f"the mean of {name}", given["loc"], ndim=None)
+    sd = checks.numbers(f"the deviation of {name}", given["scale"], ndim=None, at_least=0)
+    try:
+        mean, sd = np.broadcast_arrays(mean, sd)
+    except ValueError:
+        raise ValueError(f"{name} has means shaped {mean.shape} but deviations shaped {sd.shape}") from None
+    return mean, sd
+
+
+def upper_quantile(demand: Demand, chance: Any) -> Floats:
+    """The level that a distribution exceeds with the given chance."""
+    return np.asarray(demand.isf(chance) if hasattr(demand, "isf") else demand.iccdf(chance), dtype=float)
+
+
+def check_parameters(demand: Demand, name: str) -> tuple[int, ...]:
+    """Refuse a distribution that SciPy would answer with NaN; give the shape of its parameters."""
+    try:
+        with np.errstate(invalid="ignore"):
+            low = np.asarray(demand.support()[0], dtype=float)
+    except TypeError:
+        raise ValueError(f"{name} needs its parameters, as in scipy.stats.poisson(20)") from None
+    if np.isnan(low).any() or (low == np.inf).any():
+        given = [*getattr(demand, "args", ()), *getattr(demand, "kwds", {}).values()]
+        raise ValueError(f"{name} has impossible parameters: {checks.shown(given or demand)}")
+    return low.shape
+
+
+def _tails(distribution: Demand, seats: int, name: str) -> Floats:
+    edges = np.arange(seats + 1) - 0.5
+    if (normal := normal_parameters(distribution, name)) is not None:
+        gap, sd = normal[0][..., None] - edges, normal[1][..., None]
+        tails = np.where(sd > 0, special.ndtr(gap / np.where(sd > 0, sd, 1)), gap >= 0)
+    else:
+        axes = len(check_parameters(distribution, name))
+        points = np.floor(edges) if is_discrete(distribution) else edges
+        beyond = distribution.sf if hasattr(distribution, "sf") else distribution.ccdf
+        tails = np.moveaxis(beyond(points.reshape(-1, *[1] * axes)), 0, -1)
+        if np.isnan(tails).any():
+            raise ValueError(f"{name} has impossible parameters: its probabilities are NaN")
+    tails[..., 0] = 1
+    return np.minimum.accumulate(tails.clip(min=0), axis=-1)
+
+
+def _last_seat(distribution: Demand, name: str) -> int:
+    seats = 64
+    while seats <= MAX_SEATS:
+        tail = tail_probabilities(distribution, seats, name)
+        if tail[-1] < NEGLIGIBLE:
+            bounded = tail[-1] == 0 and tail[1] > 0 and np.isfinite(distribution.support()[1])
+            return int(np.count_nonzero(tail > (0 if bounded else NEGLIGIBLE))) - 1
+        seats *= 2
+    raise ValueError(f"{name} has too long a tail to list seat by seat: cut it at a largest demand")
+
+
+def _listed(demand: Demand, name: str) -> Floats:
+    if isinstance(demand, Real):
+        raise ValueError(
+            f"{name} must be a distribution or probabilities for 0, 1, 2, ... seats, not the number "
+            f"{checks.shown(demand)}. For a certain demand, write scipy.stats.norm({checks.shown(demand)}, 0)"
+        )
+    return checks.probabilities(name, demand)

@@ -1,0 +1,1 @@
+"""From sales back to demand."""

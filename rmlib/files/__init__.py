@@ -1,0 +1,1 @@
+"""From CSV and Excel files, as people save them, to checked tables."""

@@ -1,0 +1,1 @@
+"""Estimation and control in a loop."""

@@ -1,0 +1,1 @@
+"""What calls a notebook: parameters, execution, sweeps, pages and the command line."""
