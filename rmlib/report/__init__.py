@@ -1,0 +1,19 @@
+"""What a notebook calls: the check of its parameters, the paper beside ours, verdicts, figures and files."""
+
+from typing import Any
+
+from rmlib.report import check
+from rmlib.report.shipped import example
+from rmlib.report.style import COLORS
+from rmlib.report.text import label, plain
+
+__all__ = ["COLORS", "Report", "check", "example", "label", "plain"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that parameters can be checked without IPython, pandas or matplotlib.
+    if name != "Report":
+        raise AttributeError(f"module 'rmlib.report' has no attribute {name!r}")
+    from rmlib.report.report import Report
+
+    return Report

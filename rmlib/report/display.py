@@ -1,0 +1,123 @@
+"""Turn tables and figures into notebook outputs that strict nbval can check."""
+
+import hashlib
+import html
+import io
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+Digits = int | Mapping[str, int] | None
+DPI = 130
+
+
+class Marked(str):
+    """A cell that goes against the paper. It is set in bold."""
+
+
+def flat(table: pd.DataFrame | pd.Series | Mapping[str, Any]) -> pd.DataFrame:
+    """A table with one row of headers, and with any index that means something as its first columns."""
+    frame = table.to_frame() if isinstance(table, pd.Series) else pd.DataFrame(table)
+    if frame.columns.nlevels > 1:
+        frame = frame.set_axis([", ".join(str(part) for part in key if part != "") for key in frame], axis=1)
+    if any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
+    return frame.reset_index(drop=True)
+
+
+def spell(value: Any, decimals: int | None = None) -> str:
+    """A cell as text. Without ``decimals``, a number gets about four significant digits."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return "–"
+    if not isinstance(value, Real):
+        return str(value).removesuffix(" 00:00:00")
+    number = float(value)
+    if isinstance(value, int | np.integer):
+        decimals = 0
+    elif decimals is None:
+        decimals = _decimals([number])
+    if decimals > 8:
+        return f"{number:.2g}"
+    return f"{number:z{',' if abs(number) >= 10_000 else ''}.{decimals}f}"
+
+
+def spell_table(frame: pd.DataFrame, digits: Digits, labels: int) -> list[list[str]]:
+    """Rows of text, with the same decimals down each column. The first ``labels`` columns name the rows."""
+    columns = []
+    for position, name in enumerate(frame.columns):
+        values = frame.iloc[:, position].tolist()
+        decimals = digits.get(name) if isinstance(digits, Mapping) else None if position < labels else digits
+        if decimals is None:
+            decimals = _decimals([value for value in values if isinstance(value, float)])
+        columns.append([spell(value, decimals) for value in values])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def table_output(header: Sequence[Any], rows: Sequence[Sequence[str]], caption: str = "") -> dict[str, str]:
+    """A table as HTML and as plain text, with no row left out."""
+    names = [str(name) for name in header]
+    is_words = [any(row[j][:1].isalpha() and row[j] != "inf" for row in rows) for j in range(len(names))]
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        parts = []
+        for cell, words in zip(cells, is_words, strict=True):
+            content = f"<b>{html.escape(cell)}</b>" if isinstance(cell, Marked) else html.escape(cell)
+            parts.append(f'<{tag} style="text-align: {"left" if words else "right"}">{content}</{tag}>')
+        return f"<tr>{''.join(parts)}</tr>\n"
+
+    markup = (
+        '<div class="tex2jax_ignore mathjax_ignore">\n'
+        + (f'<p class="caption"><i>{html.escape(caption)}</i></p>\n' if caption else "")
+        + f"<table>\n<thead>{line('th', names)}</thead>\n"
+        + f"<tbody>\n{''.join(line('td', row) for row in rows)}</tbody>\n</table>\n</div>"
+    )
+    lines = [caption] * bool(caption) + [" | ".join(row) for row in [names, *rows]]
+    return {"text/html": markup, "text/plain": "\n".join(lines)}
+
+
+def render(figure: Figure, format: str) -> bytes:
+    """A figure's PNG or PDF, with no date or version in it."""
+    blank = {"Software": None} if format == "png" else dict.fromkeys(["Creator", "Producer", "CreationDate"])
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)  # in the reader's own names
+        figure.savefig(buffer, format=format, dpi=DPI if format == "png" else 300, metadata=blank)
+    figure.set_layout_engine("none")  # keep this layout for the next format, which halves its time
+    return buffer.getvalue()
+
+
+def checksum(frame: pd.DataFrame) -> str:
+    """Changes when a number moves in about the fifth digit of its column, but not with rounding noise."""
+    digest = hashlib.sha256()
+    for position, name in enumerate(frame.columns):
+        column = frame.iloc[:, position].infer_objects()
+        if column.dtype.kind == "f":
+            values = column.to_numpy(dtype=float, na_value=np.nan)
+            largest = np.abs(values[np.isfinite(values)]).max(initial=1e-6)
+            # Irrational steps keep round numbers away from the edge between two steps.
+            step = 10.0 ** math.floor(math.log10(largest * math.sqrt(2))) * math.pi * 1e-5
+            cells = (np.round(values / step) + 0.0).tolist() + [f"{step:.0e}"]
+        else:
+            cells = [spell(value) for value in column.tolist()]
+        digest.update(repr((str(name), cells)).encode())
+    return digest.hexdigest()[:12]
+
+
+def _decimals(values: Sequence[float]) -> int:
+    """Enough for four significant digits of the largest, and fewer where the rest would be zeros."""
+    finite = [abs(value) for value in values if math.isfinite(value) and value != 0]
+    if not finite:
+        return 0
+    most = max(0, 3 - math.floor(math.log10(max(finite) * (1 + 1e-9))))
+    exact = (d for d in range(most) if all(abs(round(v, d) - v) <= 1e-9 * max(finite) for v in finite))
+    return next(exact, most)

@@ -1,0 +1,128 @@
+"""Read what a paper prints, what it claims, and our known differences from it."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+BASES = ("as stated", "inferred convention", "from printed inputs")
+_KEYS = {
+    *("depends", "basis", "bases", "truncated", "not_applicable", "differences"),
+    *("columns", "rows", "values", "claims"),
+}
+_EMPTY = ("null", "~", "")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Our value where it is known to differ, how far it may move, and why it differs."""
+
+    ours: float
+    tolerance: float
+    cause: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One printed number, as text so that its digits survive, or one claim."""
+
+    printed: str
+    is_claim: bool
+    basis: str
+    truncated: bool
+    not_applicable: str | None
+    difference: Difference | None
+    #: (row, column) for a cell of a table.
+    place: tuple[str, str] | None
+
+    @property
+    def unit(self) -> float:
+        """The worth of the last printed digit."""
+        return 10.0 ** int(Decimal(self.printed).as_tuple().exponent)
+
+
+@dataclass(frozen=True)
+class Item:
+    """A table, figure, section or proposition, and the parameters that it depends on."""
+
+    depends: list[str]
+    entries: dict[str, Entry]
+
+
+@dataclass(frozen=True)
+class Paper:
+    source: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    items: dict[str, Item] = field(default_factory=dict)
+
+
+def entry_name(key: Any) -> str:
+    """An entry's name in the scorecard: ``("a", "b")`` is the table cell ``"a: b"``."""
+    return ": ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def load_paper(path: Path) -> Paper:
+    """Read a file of printed values. ``docs/adding-a-paper.md`` gives its format."""
+    try:
+        source = path.read_text(encoding="utf-8")
+        # Read once with every leaf as text, which keeps the digits of 0.50, and once with the settings typed.
+        as_text = yaml.load(source, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        settings = yaml.load(source, getattr(yaml, "CSafeLoader", yaml.SafeLoader)).get("settings") or {}
+        items = {name: _item(name, fields, settings) for name, fields in as_text["items"].items()}
+    except KeyError as error:
+        raise ValueError(f"{path.name}: the key {error} is missing") from None
+    except (OSError, yaml.YAMLError, ValueError, AttributeError, TypeError) as error:
+        raise ValueError(f"{path.name}: {error}") from None
+    return Paper(as_text.get("source", ""), settings, items)
+
+
+def _item(name: str, fields: dict[str, Any], settings: dict[str, Any]) -> Item:
+    if unknown := set(fields) - _KEYS:
+        raise ValueError(f"{name} has the unknown key {min(unknown)!r}")
+    if unset := set(fields.get("depends", [])) - set(settings):
+        raise ValueError(f"{name} depends on {min(unset)!r}, which is not under settings")
+    printed: dict[Any, str] = {}
+    for row, cells in fields.get("rows", {}).items():
+        if len(cells) != len(fields["columns"]):
+            raise ValueError(
+                f"{name}, row {row!r} has {len(cells)} values for {len(fields['columns'])} columns"
+            )
+        printed |= {
+            (row, c): cell for c, cell in zip(fields["columns"], cells, strict=True) if cell not in _EMPTY
+        }
+    printed |= fields.get("values", {}) | fields.get("claims", {})
+    entries = {entry_name(key): _entry(name, key, value, fields) for key, value in printed.items()}
+    if stray := set(fields.get("differences", {})) - set(entries):
+        raise ValueError(f"{name} lists a difference for {min(stray)!r}, which is none of its entries")
+    return Item(fields.get("depends", []), entries)
+
+
+def _entry(item: str, key: Any, printed: str, fields: dict[str, Any]) -> Entry:
+    name, place = entry_name(key), key if isinstance(key, tuple) else None
+    names = (name, *reversed(place or ()))
+
+    def own(option: str) -> Any:
+        return next((fields[option][one] for one in names if one in fields.get(option, {})), None)
+
+    is_claim = key in fields.get("claims", {})
+    if not is_claim and not own("not_applicable"):
+        try:
+            Decimal(printed)
+        except InvalidOperation:
+            raise ValueError(f"{item}, {name}: {printed!r} is not a number") from None
+    basis = own("bases") or fields.get("basis", BASES[0])
+    if basis not in BASES:
+        raise ValueError(f"{item} has the basis {basis!r}, which is none of {', '.join(BASES)}")
+    known = fields.get("differences", {}).get(name)
+    return Entry(
+        printed=printed.strip(),
+        is_claim=is_claim,
+        basis=basis,
+        truncated=any(one in fields.get("truncated", []) for one in names),
+        not_applicable=own("not_applicable"),
+        difference=known
+        and Difference(float(known["ours"]), float(known["tolerance"]), known["cause"].strip()),
+        place=place,
+    )
