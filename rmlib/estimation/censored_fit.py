@@ -1,0 +1,126 @@
+"""The result of a censored regression: estimates, predictions and the summary table."""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from rmlib import _checks as checks
+from rmlib._checks import Floats
+from rmlib.estimation.censored_sample import Sample, labels, table
+
+__all__ = ["CensoredFit"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CensoredFit:
+    """What ``censored_regression`` returns. With two classes, the last axis of an array is the class.
+
+    Attributes
+    ----------
+    coefficients, standard_errors
+        Shaped (1 + r,) or (1 + r, 2), the intercept first. The thesis's alpha and beta.
+    sd, correlation
+        The deviation of demand about its mean (sigma and tau), and rho, which is ``None`` for one class.
+    log_likelihood
+        Eq. 5.13 at the maximum.
+    expected_demand
+        For each row, the sales where the class did not sell out, and otherwise its expected demand given
+        the row's sales in both classes (eq. 5.23). Never below the sales.
+    parameters, covariance
+        Each class's coefficients, then the deviations, then the correlation, as the rows of ``summary()``;
+        and their covariance matrix, the inverse of minus the Hessian (section 5.5).
+    steps
+        The steps that Newton's method took.
+    """
+
+    coefficients: Floats
+    standard_errors: Floats
+    sd: Any
+    correlation: float | None
+    log_likelihood: float
+    expected_demand: Floats
+    parameters: Floats
+    covariance: Floats
+    steps: int
+    _sample: Sample
+    _named: bool
+
+    def predict(self, regressors: Any = None) -> Floats:
+        """Mean demand for each row of new regressors, or by default for the rows that were fitted.
+
+        If the fit was given named columns, those of a DataFrame or Series are found by name.
+        """
+        rows = self._sample.regressors if regressors is None else self._new_rows(regressors)
+        return self.coefficients[0] + rows @ self.coefficients[1:]
+
+    def intervals(self, level: float = 0.95) -> Floats:
+        """The lower and upper end of a confidence interval for each of ``parameters``.
+
+        A deviation's interval is symmetric in its logarithm, and the correlation's in its inverse hyperbolic
+        tangent, so that neither holds impossible values.
+        """
+        level = checks.number("level", level, above=0, below=1)
+        reach = np.outer(np.sqrt(self.covariance.diagonal()), [-1, 1]) * special.ndtri((1 + level) / 2)
+        ends = self.parameters[:, None] + reach
+        rows = slice(self.coefficients.size, self.coefficients.size + np.size(self.sd))
+        ends[rows] = self.parameters[rows, None] * np.exp(reach[rows] / self.parameters[rows, None])
+        if self.correlation is not None:
+            ends[-1] = np.tanh(np.arctanh(self.correlation) + reach[-1] / (1 - self.correlation**2))
+        return ends
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each parameter, with its standard error, a test against zero and a 95% interval.
+
+        With two classes the index has two levels, the class and the term. A deviation cannot be zero, so
+        its test is left empty.
+        """
+        classes, terms = self._sample.class_names, ("intercept", *self._sample.regressor_names)
+        errors = np.sqrt(self.covariance.diagonal())
+        z = self.parameters / errors
+        z[self.coefficients.size : self.coefficients.size + len(classes)] = np.nan
+        if len(classes) == 1:
+            index = pd.Index([*terms, "sd"], name=classes[0])
+        else:
+            pairs = [(name, term) for name in classes for term in terms] + [(name, "sd") for name in classes]
+            index = pd.MultiIndex.from_tuples([*pairs, ("both", "correlation")], names=["class", "term"])
+        values = np.column_stack([self.parameters, errors, z, 2 * special.ndtr(-np.abs(z)), self.intervals()])
+        return pd.DataFrame(values, index, ["coef", "std err", "z", "P>|z|", "[0.025", "0.975]"])
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n{self._shown().to_string()}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(self._heading())}</p>{self._shown().to_html(border=0)}"
+
+    def _heading(self) -> str:
+        sample = self._sample
+        counts = zip(sample.class_names, sample.sold_out.sum(axis=1), strict=True)
+        sold_out = ", ".join(f"{name} sold out on {count:,}" for name, count in counts)
+        return f"Censored regression on {len(sample.order):,} rows: {sold_out}. Log-likelihood {self.log_likelihood:.2f}."
+
+    def _shown(self) -> pd.DataFrame:
+        summary = self.summary()
+        shown = summary.map("{:#.4g}".format)
+        shown["z"], shown["P>|z|"] = summary["z"].map("{:.2f}".format), summary["P>|z|"].map("{:.3f}".format)
+        return shown.mask(summary.isna(), "")
+
+    def _new_rows(self, regressors: Any) -> Floats:
+        names = self._sample.regressor_names
+        if isinstance(regressors, pd.Series) and len(names) > 1:
+            regressors = regressors.to_frame().T
+        if self._named and isinstance(regressors, pd.DataFrame) and (given := labels(regressors)) != names:
+            if unclear := [name for name in names if given.count(name) != 1 or names.count(name) != 1]:
+                raise ValueError(f"regressors must have the column {unclear[0]!r} once, as the fit had")
+            regressors = regressors.iloc[:, [given.index(name) for name in names]]
+        rows = table("regressors", regressors)
+        if len(names) > 1 and np.ndim(regressors) == 1:
+            rows = rows.T
+        if rows.shape[1] != len(names):
+            raise ValueError(
+                f"regressors must have the {len(names)} column(s) of the fit, not {rows.shape[1]}"
+            )
+        return rows

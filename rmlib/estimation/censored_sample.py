@@ -1,0 +1,154 @@
+"""Censored sales made ready for fitting: checked, standardised, and sorted by what sold out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rmlib import _checks as checks
+from rmlib._checks import Bools, Floats, Ints
+from rmlib.estimation import censored_identification as identification
+
+#: More than this is a mistake, such as a dummy for every row, and would take minutes to fit.
+MAX_REGRESSORS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Sales in units of their own spread, and an orthogonal basis for the regressors.
+
+    Nothing fitted to these can depend on the units of a column. Rows run through the regions of McGill's
+    Figure 5.1: nothing sold out, only the first class, only the second, both.
+    """
+
+    sales: Floats  # (classes, n); the lower bound on demand where sold out
+    sold_out: Bools  # (classes, n)
+    basis: Floats  # (1 + r, n); each row has mean square 1, and the first is constant
+    regions: tuple[slice, ...]
+    order: Ints  # each row's place in the input
+    centre: Floats  # (classes,)
+    scale: Floats  # (classes,)
+    to_coefficients: Floats  # from weights on the basis to coefficients of the intercept and regressors
+    regressors: Floats  # (n, r), as given
+    class_names: tuple[str, ...]
+    regressor_names: tuple[str, ...]
+
+    def coefficients(self, weights: Floats) -> Floats:
+        """Weights shaped (..., classes, 1 + r) as coefficients in the user's units, in the same shape."""
+        result = weights @ self.to_coefficients.T * self.scale[:, None]
+        result[..., 0] += self.centre
+        return result
+
+    @property
+    def log_jacobian(self) -> float:
+        """What the log-likelihood gains on going back to the user's units."""
+        return -float((~self.sold_out).sum(axis=1) @ np.log(self.scale))
+
+
+def prepare(sales: Any, sold_out: Any, regressors: Any, whole_seats: bool = False) -> Sample:
+    """Check the arguments of a fit, and refuse data whose likelihood has no maximum."""
+    if not isinstance(whole_seats, bool | np.bool_):
+        raise ValueError(f"whole_seats must be True or False, not {checks.shown(whole_seats)}")
+    bounds = table("sales", sales)
+    n, classes = bounds.shape
+    if classes not in (1, 2):
+        raise ValueError(
+            f"sales must have one column for each of one or two classes, not {classes} columns. "
+            "More than two classes cannot be fitted jointly: fit them alone or in pairs"
+        )
+    flags = checks.flags("sold_out", table("sold_out", sold_out), shape=bounds.shape)
+    columns = np.empty((n, 0)) if regressors is None else table("regressors", regressors)
+    if len(columns) != n:
+        raise ValueError(f"regressors must have a row for each of the {n} rows of sales, not {len(columns)}")
+    if columns.shape[1] > MAX_REGRESSORS:
+        raise ValueError(f"regressors must have at most {MAX_REGRESSORS:,} columns, not {columns.shape[1]:,}")
+    for name, other in (("sold_out", sold_out), ("regressors", regressors)):
+        _check_alignment(sales, other, name)
+    if whole_seats:
+        bounds = checks.wholes("sales", bounds, ndim=2, at_least=None) - 0.5 * flags
+    class_names = labels(sales) or (("demand",) if classes == 1 else ("class 1", "class 2"))
+    names = labels(regressors) or tuple(f"x{j + 1}" for j in range(columns.shape[1]))
+    identification.check_rows(n, columns.shape[1], classes)
+
+    region = flags @ np.array([1, 2][:classes])
+    order = region.argsort(kind="stable")
+    ends = np.bincount(region, minlength=2**classes).cumsum().tolist()
+    regions = tuple(map(slice, [0, *ends], ends))
+    flags = np.ascontiguousarray(flags[order].T)
+    standard, centres, scales = _standardise(np.vstack([bounds[order].T, columns[order].T]))
+    design = np.vstack([np.ones(n), standard[classes:]])
+    identification.check_maximum(standard[:classes], flags, design, class_names, names)
+
+    basis, triangle = np.linalg.qr(design.T)
+    unscale = np.diag([1, *(1 / scales[classes:])])
+    unscale[0, 1:] = -centres[classes:] / scales[classes:]
+    return Sample(
+        sales=standard[:classes],
+        sold_out=flags,
+        basis=np.ascontiguousarray(basis.T) * n**0.5,
+        regions=regions,
+        order=order,
+        centre=centres[:classes],
+        scale=scales[:classes],
+        to_coefficients=unscale @ np.linalg.inv(triangle) * n**0.5,
+        regressors=columns,
+        class_names=class_names,
+        regressor_names=names,
+    )
+
+
+def table(name: str, values: Any) -> Floats:
+    """Finite numbers in rows and columns. A flat list is one column."""
+    try:
+        result = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must hold only numbers, {_not_numbers(values)}") from None
+    if result.ndim not in (1, 2):
+        raise ValueError(
+            f"{name} must be a list or a table with a row for each flight, not {checks.shown(values)}"
+        )
+    if result.ndim == 1:
+        result = result[:, None]
+    if not np.isfinite(result).all():
+        row, column = np.argwhere(~np.isfinite(result))[0]
+        where = repr(labels(values)[column]) if labels(values) else column
+        raise ValueError(
+            f"{name} must be finite, but holds {result[row, column]} in row {row} of column {where}: "
+            "drop or fill the rows with NaN or infinite values"
+        )
+    return result
+
+
+def labels(values: Any) -> tuple[str, ...]:
+    """The column names of a DataFrame or of a named Series, and none for anything else."""
+    if hasattr(values, "columns"):
+        return tuple(map(str, values.columns))
+    return () if getattr(values, "name", None) is None else (str(values.name),)
+
+
+def _not_numbers(values: Any) -> str:
+    if hasattr(values, "isna") and np.any(values.isna().to_numpy()):
+        return "but has missing values (NaN): drop or fill those rows"
+    kinds = values.dtypes.items() if hasattr(values, "columns") else ()
+    text = [str(column) for column, kind in kinds if kind.kind not in "biuf"]
+    found = f"the columns {checks.shown(text)}" if text else checks.shown(values)
+    return f"not {found}. Turn categories into columns with pandas.get_dummies(..., drop_first=True)"
+
+
+def _check_alignment(sales: Any, other: Any, name: str) -> None:
+    """Rows and classes pair up by position, so the same labels in another order are surely a slip."""
+    if not (hasattr(sales, "axes") and hasattr(other, "axes")):
+        return
+    for what, ours, theirs in zip(("rows", "columns"), sales.axes, other.axes, strict=False):
+        if not ours.equals(theirs) and set(ours) == set(theirs):
+            raise ValueError(f"{name} has the {what} of sales in another order: sort both in the same way")
+
+
+def _standardise(rows: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each row with mean 0 and mean absolute value 1. One that is constant, up to rounding, becomes zeros."""
+    centre = rows.mean(axis=1)
+    centred = rows - centre[:, None]
+    scale = np.abs(centred).mean(axis=1)
+    constant = scale <= 1e-14 * np.abs(centre)
+    centred[constant], scale[constant] = 0, 1
+    return centred / scale[:, None], centre, scale
