@@ -14,7 +14,7 @@ from scipy import special, stats
 from rmlib import _checks as checks
 from rmlib._checks import Floats
 
-__all__ = ["seat_probabilities"]
+__all__ = ["joint_normal_probabilities", "seat_probabilities"]
 
 Demand = Any
 MAX_SEATS = 1_000_000
@@ -48,26 +48,60 @@ def seat_probabilities(demand: Demand, max_demand: int | None = None, *, name: s
     return -np.diff(tail, append=0.0) + 0.0
 
 
-def tail_probabilities(demand: Demand, seats: int, name: str = "demand") -> Floats:
-    """``P(demand >= k)`` for k = 0 .. ``seats``."""
+def joint_normal_probabilities(discount_edges: Any, full_edges: Any, correlation: float) -> Floats:
+    """The chance of each rectangle of a grid under the standard bivariate normal, accurate in the tails.
+
+    For demands rounded to whole seats, the edges are ``(seats - 1/2 - mean) / deviation``. An edge may be
+    infinite, which gives its cell everything beyond; otherwise what lies outside the grid is left out.
+
+    Examples
+    --------
+    >>> halves = [-np.inf, 0, np.inf]
+    >>> joint_normal_probabilities(halves, halves, 0.5).round(4)
+    array([[0.3333, 0.1667],
+           [0.1667, 0.3333]])
+    """
+    rho = checks.number("correlation", correlation, at_least=-0.9999, at_most=0.9999)
+    rows, columns = _edges("discount_edges", discount_edges), _edges("full_edges", full_edges)
+    spread = np.sqrt(1 - rho**2)
+    # Integrate over the first variable, in pieces narrow enough for the second's conditional spread.
+    reach = min(37.0, 8.5 + np.abs(rows[np.isfinite(rows)]).max(initial=0))
+    rows = rows.clip(-reach, reach)
+    cuts = np.union1d(rows, np.arange(rows[0], rows[-1], spread / 2))
+    nodes, weights = np.polynomial.legendre.leggauss(5)
+    half, mass = np.diff(cuts) / 2, np.zeros((len(cuts) - 1, len(columns) - 1))
+    for node, weight in zip(nodes, weights, strict=True):
+        x = cuts[:-1] + half * (1 + node)
+        z = (columns - rho * x[:, None]) / spread
+        # Differences of the nearer tail keep their digits.
+        beyond = np.copysign(special.ndtr(-np.abs(z)), z)
+        cells = np.diff(~np.signbit(z) * 1.0) - np.diff(beyond)
+        mass += (weight * half * np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi))[:, None] * cells
+    joint = np.zeros((len(rows) - 1, len(columns) - 1))
+    np.add.at(joint, np.searchsorted(rows, cuts[:-1], side="right") - 1, mass)
+    return joint
+
+
+def tail_probabilities(demand: Demand, seats: int, name: str = "demand", step: float = 1) -> Floats:
+    """``P(demand >= k)`` for k = 0 .. ``seats``. A distribution can be counted in steps other than a seat."""
     if not is_distribution(demand):
         return seat_probabilities(demand, seats, name=name)[::-1].cumsum()[::-1]
-    tails = _tails(demand, seats, name)
+    tails = _tails(demand, seats, name, step)
     if tails.ndim > 1:
         raise ValueError(f"{name} must be one distribution, but has array parameters")
     return tails
 
 
-def class_tails(demands: Any, classes: int, seats: int) -> Floats:
+def class_tails(demands: Any, classes: int, seats: int, step: float = 1) -> Floats:
     """``P(demand of class j >= k)``, shaped (classes, seats + 1)."""
     if is_distribution(demands):
-        tails = np.atleast_2d(_tails(demands, seats, "demands"))
+        tails = np.atleast_2d(_tails(demands, seats, "demands", step))
         if tails.ndim > 2:
             raise ValueError(f"demands must describe one flight, but have the shape {tails.shape[:-1]}")
         check_count(len(tails), classes)
         return tails
     each = one_per_class(demands, classes)
-    return np.array([tail_probabilities(one, seats, f"demands[{j}]") for j, one in enumerate(each)])
+    return np.array([tail_probabilities(one, seats, f"demands[{j}]", step) for j, one in enumerate(each)])
 
 
 def one_per_class(demands: Any, classes: int) -> list[Demand]:
@@ -134,8 +168,15 @@ def check_parameters(demand: Demand, name: str) -> tuple[int, ...]:
     return low.shape
 
 
-def _tails(distribution: Demand, seats: int, name: str) -> Floats:
-    edges = np.arange(seats + 1) - 0.5
+def _edges(name: str, values: Any) -> Floats:
+    edges = np.array(values, dtype=float)
+    if edges.ndim != 1 or len(edges) < 2 or not (edges[1:] >= edges[:-1]).all():
+        raise ValueError(f"{name} must be a rising list of at least two numbers, not {checks.shown(values)}")
+    return edges
+
+
+def _tails(distribution: Demand, seats: int, name: str, step: float) -> Floats:
+    edges = (np.arange(seats + 1) - 0.5) * step
     if (normal := normal_parameters(distribution, name)) is not None:
         gap, sd = normal[0][..., None] - edges, normal[1][..., None]
         tails = np.where(sd > 0, special.ndtr(gap / np.where(sd > 0, sd, 1)), gap >= 0)

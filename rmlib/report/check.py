@@ -286,7 +286,7 @@ def _list_of(entry: Kind, length: Length, optional: bool, *, separator: str) -> 
 def _refuse_text(name: str, value: Any, wanted: str, sample: Any) -> None:
     if isinstance(value, str):
         raise ValueError(
-            f"{name} must be {wanted}, but is the text {shown(value)}. papermill's -p passes {wanted} as text: "
+            f"{name} must be {wanted}, but is the text {shown(value)}. papermill's -p passes it as text: "
             f'use -y "{name}: {sample}"'
         )
 

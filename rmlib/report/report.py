@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ from rmlib.report.shipped import NOTEBOOKS
 from rmlib.report.style import use_style
 from rmlib.report.text import plain, write_csv, write_whole
 
-Table = pd.DataFrame | pd.Series | Mapping[str, Any]
+Table: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, Any]
 
 
 class Report:
@@ -102,7 +102,7 @@ class Report:
         self._show_scored(item, layout, "each printed value among our draws", scored)
 
     def claim(self, item: str, entry: str, holds: bool, *, value: float, evidence: str) -> None:
-        """Score a claim. ``value`` is the number that decides it; ``evidence``, the test or counterexample."""
+        """Score a claim by the ``value`` that decides it. ``evidence`` is the test or counterexample."""
         claim = self._item(item).entries.get(entry)
         if claim is None or not claim.is_claim:
             raise ValueError(f"{item} has no claim named {entry!r}")

@@ -37,7 +37,7 @@ def score_value(entry: Entry, ours: float) -> Score:
 
 
 def score_draws(entry: Entry, draws: Floats) -> Score:
-    """``consistent`` if the printed value, allowing for its rounding, lies in the central 99% of the draws."""
+    """``consistent`` if the printed value, allowing for rounding, lies in the draws' central 99%."""
     (low, median, high), (least, most) = central(draws), _before_rounding(entry)
     evidence = f"The central 99% of our {len(draws):,} draws runs from {low:.5g} to {high:.5g}."
     return Score("consistent" if least <= high and most >= low else "differs", median, evidence)
@@ -92,7 +92,7 @@ def headline(counts: Mapping[str, int]) -> str:
 
 
 def closing(notebook: Mapping[str, Any]) -> dict[str, Any]:
-    """What ``Report.finish`` left in an executed notebook: its ``totals`` and ``surprises``. Empty if none."""
+    """The ``totals`` and ``surprises`` that ``Report.finish`` left in an executed notebook, if any."""
     outputs = (output for cell in notebook["cells"] for output in cell.get("outputs", []))
     marks = (output.get("metadata", {}).get("rmlib", {}) for output in outputs)
     return next((dict(mark) for mark in marks if "totals" in mark), {})

@@ -1,0 +1,131 @@
+"""Exact nested protection levels for independent classes (McGill 1989, chapter 2).
+
+Everything follows from the value of each seat, ``V(s) - V(s - 1)``, built up from the dearest class.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmlib import _checks as checks
+from rmlib._checks import TIE, Floats, Ints
+from rmlib.demand import class_tails, is_discrete, is_distribution, one_per_class
+
+__all__ = ["continuous_protection", "expected_revenue", "optimal_protection"]
+
+MAX_CAPACITY = 100_000
+_GRID = 4096
+
+
+def optimal_protection(fares: ArrayLike, demands: Any, capacity: int) -> Ints:
+    """The protection levels that earn the most when the cheapest class books first (eq. 2.6).
+
+    Parameters
+    ----------
+    fares
+        From the dearest class to the cheapest, f.
+    demands
+        One for each class, X. See ``rmlib.demand``.
+
+    Returns
+    -------
+    Entry ``j`` is the whole seats held for classes ``0..j`` together, at most ``capacity``. A seat is held
+    only if that is strictly better.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> optimal_protection([950, 620, 455, 310, 180], stats.poisson([12, 21.5, 30, 38, 55]), 120).tolist()
+    [11, 32, 64, 107]
+    """
+    prices, tails = _flight(fares, demands, capacity)
+    values, levels = prices[0] * tails[0, 1:], []
+    for fare, tail in zip(prices[1:], tails[1:], strict=True):
+        levels.append(_worth_holding(values, fare))
+        values = _add_class(values, fare, tail, levels[-1])
+    return np.array(levels, dtype=np.int64)
+
+
+def expected_revenue(fares: ArrayLike, demands: Any, capacity: int, protection: ArrayLike) -> float:
+    """The exact expected revenue of nested protection levels (eqs. 2.8 and 2.9).
+
+    ``protection`` is in whole seats, so round the levels of ``emsr_a`` or ``emsr_b`` first. A level above
+    ``capacity`` closes the cheaper classes.
+
+    Examples
+    --------
+    >>> expected_revenue([500, 100], [[0.5, 0.5], [0, 0, 1]], 2, [1])
+    350.0
+    """
+    prices, tails = _flight(fares, demands, capacity)
+    levels = checks.wholes("protection", protection)
+    if len(levels) != len(prices) - 1:
+        raise ValueError(
+            f"protection needs {len(prices) - 1} levels for {len(prices)} fares, not {len(levels)}"
+        )
+    if (np.diff(levels) < 0).any():
+        raise ValueError(f"protection is nested and so can never fall, unlike {checks.shown(levels)}")
+    values = prices[0] * tails[0, 1:]
+    for fare, tail, level in zip(prices[1:], tails[1:], levels, strict=True):
+        values = _add_class(values, fare, tail, level)
+    return float(values.sum())
+
+
+def continuous_protection(fares: ArrayLike, demands: Any) -> Floats:
+    """The levels that solve condition 2.25 for continuous demands: not rounded, and for any capacity.
+
+    They are found on a grid, to about one part in 100,000 of the highest level. Negative demand counts as 0.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> continuous_protection([1, 1 / 2, 1 / 4], [stats.expon()] * 3).round(3).tolist()
+    [0.693, 2.372]
+    """
+    prices = checks.falling_fares(fares)
+    each = [demands] if is_distribution(demands) else one_per_class(demands, len(prices))
+    if any(is_discrete(one) for one in each):
+        raise ValueError("demands must be continuous distributions; for whole seats use optimal_protection")
+    # Widen the grid until it holds every level, and then fit it to them.
+    top = 1.0
+    while (levels := _on_grid(prices, demands, each, top, 256)).max(initial=0) > 0.9 * top:
+        top *= 4
+    while 0 < (highest := levels.max(initial=0)) < 0.1 * top and top > 1e-9:
+        top = max(2 * highest, top / 64)
+        levels = _on_grid(prices, demands, each, top, 256)
+    return _on_grid(prices, demands, each, min(top, 1.1 * highest + top / 64), _GRID)
+
+
+def _on_grid(prices: Floats, demands: Any, each: list[Any], top: float, points: int) -> Floats:
+    step = top / points
+    tails = class_tails(demands if is_distribution(demands) else each, len(prices), points, step)
+    values, levels = prices[0] * tails[0, 1:], []
+    for fare, tail in zip(prices[1:], tails[1:], strict=True):
+        held = _worth_holding(values, fare)
+        # Entry k is the value at k + 1/2 steps; the level is where the line through two of them meets the fare.
+        part = (values[held - 1] - fare) / (values[held - 1] - values[held]) if 0 < held < points else 0.5
+        levels.append((held - 0.5 + min(part, 1)) * step)
+        values = _add_class(values, fare, tail, held)
+    return np.array(levels)
+
+
+def _flight(fares: ArrayLike, demands: Any, capacity: int) -> tuple[Floats, Floats]:
+    prices = checks.falling_fares(fares)
+    return prices, class_tails(demands, len(prices), checks.whole("capacity", capacity, at_most=MAX_CAPACITY))
+
+
+def _worth_holding(values: Floats, fare: float) -> int:
+    return int(np.count_nonzero(values > fare * (1 + TIE)))
+
+
+def _add_class(values: Floats, fare: float, tail: Floats, level: int) -> Floats:
+    """Seat values once a cheaper class books first, down to ``level`` (the expectation of eq. 2.13).
+
+    A seat above the level is either sold to this class, or handed on as many places lower as the class took.
+    """
+    room = len(values) - level
+    if room <= 0:
+        return values
+    handed_on = np.convolve(tail[:room] - tail[1 : room + 1], values[level:])[:room]
+    return np.concatenate([values[:level], fare * tail[1 : room + 1] + handed_on])
