@@ -126,23 +126,30 @@ def _descend(
     going = np.arange(point.shape[1])
     errors, gradients = linearise(point, going)
     worst, box = np.abs(errors).max(axis=0), np.ones(len(going))
-    for _ in range(300):
+    for _ in range(200):
         step, floor = _best_step(errors[:, going], gradients[:, :, going], box[going])
-        promised = worst[going] - floor
-        hopeful = promised > 1e-14
-        going, step, promised = going[hopeful], step[:, hopeful], promised[hopeful]
+        hopeful = worst[going] - floor > 1e-14
+        going, step = going[hopeful], step[:, hopeful]
         if not len(going):
             break
-        new_errors, new_gradients = linearise(point[:, going] + step, going)
-        new_worst = np.abs(new_errors).max(axis=0)
-        kept = (worst[going] - new_worst) / promised
-        length = np.abs(step).max(axis=0)
-        box[going] = np.where(kept < 0.1, length / 3, np.where(kept > 0.5, 2 * length, length)).clip(max=4)
-        better = kept > 0
-        moved = going[better]
-        point[:, moved] += step[:, better]
-        worst[moved], errors[:, moved] = new_worst[better], new_errors[:, better]
-        gradients[:, :, moved] = new_gradients[:, :, better]
+        anchor, before, promised = point.copy(), worst[going], worst[going] - floor[hopeful]
+        runs, goal, length = going, before - promised / 2, np.abs(step).max(axis=0)
+        for corrections_left in (3, 2, 1, 0):
+            new_errors, new_gradients = linearise(anchor[:, runs] + step, runs)
+            new_worst = np.abs(new_errors).max(axis=0)
+            better = new_worst < worst[runs]
+            moved = runs[better]
+            point[:, moved], worst[moved] = anchor[:, moved] + step[:, better], new_worst[better]
+            errors[:, moved], gradients[:, :, moved] = new_errors[:, better], new_gradients[:, :, better]
+            short = new_worst > goal
+            if not (corrections_left and short.any()):
+                break
+            # A straight step leaves a curved valley. Linearising again, in the same box, leads back into it.
+            runs, goal, slopes = runs[short], goal[short], new_gradients[:, :, short]
+            at_anchor = new_errors[:, short] - (slopes * step[:, short]).sum(axis=1)
+            step = _best_step(at_anchor, slopes, box[runs])[0]
+        kept = (before - worst[going]) / promised
+        box[going] = (length * np.where(kept < 0.1, 0.25, np.where(kept > 0.5, 2, 1))).clip(max=4)
     return point, worst, gradients
 
 
