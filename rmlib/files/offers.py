@@ -1,0 +1,68 @@
+"""Sales by instance, period and product on offer."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from rmlib.files.columns import Columns
+from rmlib.files.header import Layout
+from rmlib.files.table import FilePath
+
+__all__ = ["read_offers"]
+
+_OFFERS = Layout(
+    required=("instance", "period", "product", "price", "sales"),
+    optional=("duration", "rate_group"),
+    labels=("instance", "period", "product", "rate_group"),
+)
+
+
+def read_offers(
+    path: FilePath,
+    *,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """The table that ``risk_ratio`` takes, from a CSV, TSV or xlsx file.
+
+    The file has a row for each product on offer in each period, zero sales included, with the columns
+    ``instance, period, product, price, sales`` and optionally ``duration``, ``rate_group`` and attributes.
+    The options are those of ``read_sales``.
+
+    Returns
+    -------
+    ``instance, period, duration, rate_group, product, price, sales`` and the file's other columns, in the
+    file's order of rows. Instances and periods are whole numbers or dates where all of them are, or else
+    text. Without their columns, ``duration`` is 1 and ``rate_group`` is "all". ``attrs["notes"]`` lists what
+    was skipped or assumed.
+
+    Examples
+    --------
+    >>> path = getfixture("tmp_path") / "offers.csv"
+    >>> _ = path.write_text("Instance;Period;Product;Price;Sales\\n1;1;01;89,50;7\\n1;2;01;120;0\\n")
+    >>> read_offers(path)
+       instance  period  duration rate_group product  price  sales
+    0         1       1       1.0        all      01   89.5      7
+    1         1       2       1.0        all      01  120.0      0
+    """
+    file = Columns(path, _OFFERS, columns, date_order, decimal, sheet)
+    offers = pd.DataFrame(
+        {
+            "instance": file.moments("instance", numbered=True),
+            "period": file.moments("period", numbered=True),
+            "duration": file.amounts("duration") if "duration" in file.table else 1.0,
+            "rate_group": file.names("rate_group") if "rate_group" in file.table else "all",
+            "product": file.names("product"),
+            "price": file.amounts("price", zero=True),
+            "sales": file.counts("sales"),
+            **file.others(),
+        }
+    )
+    file.no_repeats(offers, ["instance", "period", "product"])
+    for name in _OFFERS.optional:
+        if name in file.table:
+            file.one_value(offers, name, ["instance", "period"])
+    offers.attrs["notes"] = file.table.notes
+    return offers
