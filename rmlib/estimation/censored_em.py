@@ -1,6 +1,6 @@
 """McGill's EM method for censored regression (1989, sections 5.3.1 and 5.4.1), with every step kept."""
 
-import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmlib import _checks as checks
-from rmlib._checks import Floats
+from rmlib._checks import Bools, Floats
 from rmlib.errors import NotIdentifiedError
 from rmlib.estimation.censored_likelihood import Likelihood, pack
-from rmlib.estimation.censored_sample import Sample, prepare
+from rmlib.estimation.censored_sample import Sample, parameters, prepare
 from rmlib.estimation.truncated_normal import corner, tail
 
-__all__ = ["EMPath", "em_path"]
+__all__ = ["EMPath", "em_path", "em_paths"]
+
+#: Samples climb together in groups of about this many rows, which fit in the processor's cache.
+GROUP_ROWS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +36,13 @@ class EMPath:
     parameters: Floats = field(repr=False)
     steps: int
     _sample: Sample = field(repr=False)
-    _states: list[tuple[Floats, Floats, float]] = field(repr=False)
 
     @cached_property
     def log_likelihood(self) -> Floats:
         """Eq. 5.13 at each row of ``parameters``. EM itself never needs it."""
-        likelihood = Likelihood(self._sample)
-        return np.array([likelihood(pack(*state))[0] for state in self._states]) + self._sample.log_jacobian
+        sample, likelihood = self._sample, Likelihood(self._sample)
+        values = [likelihood(pack(*sample.standardised(row)))[0] for row in self.parameters]
+        return np.array(values) + sample.log_jacobian
 
 
 def em_path(
@@ -76,55 +79,132 @@ def em_path(
            [8.16, 2.87],
            [8.32, 3.1 ]]))
     """
-    sample = prepare(sales, sold_out, regressors)
-    classes, n = sample.sales.shape
+    (path,) = em_paths(
+        [(sales, sold_out, regressors)],
+        sd=sd,
+        correlation=correlation,
+        tolerance=tolerance,
+        max_steps=max_steps,
+    )
+    if isinstance(path, NotIdentifiedError):
+        raise path
+    return path
+
+
+def em_paths(
+    samples: Iterable[tuple[ArrayLike, ArrayLike, ArrayLike | None]],
+    *,
+    sd: ArrayLike,
+    correlation: float = 0.0,
+    tolerance: float = 1e-3,
+    max_steps: int = 10_000,
+) -> list[EMPath | NotIdentifiedError]:
+    """``em_path`` for each of many ``(sales, sold_out, regressors)``, several times as fast as a loop.
+
+    A sample that cannot be fitted has its ``NotIdentifiedError`` in place of a path, to be counted.
+
+    Examples
+    --------
+    >>> sales = [4, 6, 7, 9, 10, 10]
+    >>> samples = [(sales, [0, 0, 0, 0, 1, 1], None), (sales, [1, 1, 1, 1, 1, 1], None)]
+    >>> em_paths(samples, sd=3)  # doctest: +ELLIPSIS
+    [EMPath(steps=8), NotIdentifiedError("'demand' always sold out, ...")]
+    """
     spread = checks.numbers("sd", sd, ndim=None).ravel()
-    if spread.shape != (classes,) or (spread <= 0).any():
-        raise ValueError(
-            f"sd must be a positive number for each of {classes} class(es), not {checks.shown(sd)}"
-        )
     rho = checks.number("correlation", correlation, above=-1, below=1)
     tolerance = checks.number("tolerance", tolerance, above=0)
     max_steps = checks.whole("max_steps", max_steps, at_least=1, at_most=1_000_000)
+    results: dict[int, EMPath | NotIdentifiedError] = {}
+    by_shape: dict[tuple[int, ...], list[tuple[int, Sample]]] = {}
+    for place, arguments in enumerate(samples):
+        try:
+            sample = prepare(*arguments)
+        except NotIdentifiedError as error:
+            results[place] = error
+            continue
+        if (
+            spread.shape != sample.scale.shape
+            or (np.abs(np.log10(spread.clip(1e-300) / sample.scale)) > 3).any()
+        ):
+            raise ValueError(
+                "sd must be a positive number for each class, within a factor of 1,000 of the spread of its "
+                f"sales, not {checks.shown(sd)}"
+            )
+        by_shape.setdefault(sample.basis.shape, []).append((place, sample))
+    for (_, n), alike in by_shape.items():
+        size = 1 + GROUP_ROWS // n
+        for start in range(0, len(alike), size):
+            places, group = zip(*alike[start : start + size], strict=True)
+            results.update(zip(places, _climb(group, spread, rho, tolerance, max_steps), strict=True))
+    return [results[place] for place in range(len(results))]
 
-    basis, spread = sample.basis, spread / sample.scale
-    starts = zip(sample.sales, ~sample.sold_out, strict=True)
-    weights = np.array([np.linalg.lstsq(basis.T[seen], row[seen])[0] for row, seen in starts])
-    states, path = [], []
-    for step in range(max_steps + 1):
-        states.append((weights, spread, rho))
-        scalars = (spread * sample.scale).tolist() + [rho] * (classes - 1)
-        path.append(sample.coefficients(weights).ravel().tolist() + scalars)
-        if step and all(abs(new - old) <= tolerance * abs(old) for old, new in zip(*path[-2:], strict=True)):
-            return EMPath(np.array(path), step, sample, states)
-        demand, hidden = expectation(sample, weights, spread, rho)
-        weights = demand @ basis.T / n
-        residuals = demand - weights @ basis
-        covariance = (residuals @ residuals.T + hidden) / n
-        spread = np.sqrt(covariance.diagonal())
-        rho = float(covariance[0, 1] / (spread[0] * spread[1])) if classes == 2 else 0.0
-    raise NotIdentifiedError(
-        f"EM did not converge in {max_steps:,} steps: raise max_steps or tolerance, or use censored_regression"
+
+def expectation(
+    sales: Floats, sold_out: Bools, mean: Floats, sd: Floats, rho: Floats
+) -> tuple[Floats, Floats]:
+    """The E step: each row's expected demands, and the sum over the rows of their covariance matrices.
+
+    The first three arguments are shaped (samples, classes, n), ``sd`` (samples, classes), ``rho`` (samples,).
+    """
+    z, rho = (sales - mean) / sd[..., None], np.broadcast_to(rho[:, None, None], sales.shape)
+    variance, hidden = np.zeros(z.shape), np.zeros((*sd.shape, sd.shape[1]))
+    alone = sold_out
+    if sd.shape[1] == 2:
+        both, alone = sold_out.all(axis=1), sold_out & ~sold_out[:, ::-1]
+        u, v, covariance = z[:, 0], z[:, 1], np.zeros(both.shape)
+        _, u[both], v[both], variance[:, 0][both], variance[:, 1][both], covariance[both] = corner(
+            u[both], v[both], rho[:, 0][both]
+        )
+        hidden[:, 0, 1] = hidden[:, 1, 0] = covariance.sum(axis=1)
+    # Regions B and C: given the seen demand, the hidden one is a normal above a bound. One class has rho 0.
+    rho = rho[alone]
+    centre, root = rho * z[:, ::-1][alone], np.sqrt(1 - rho * rho)
+    shift, spread = tail((z[alone] - centre) / root)
+    z[alone], variance[alone] = centre + root * shift, root * root * spread
+    hidden += variance.sum(axis=2, keepdims=True) * np.eye(sd.shape[1])
+    return mean + sd[..., None] * z, hidden * sd[:, :, None] * sd[:, None, :]
+
+
+def _climb(
+    samples: tuple[Sample, ...], first_sd: Floats, first_rho: float, tolerance: float, max_steps: int
+) -> list[EMPath | NotIdentifiedError]:
+    """EM on samples of one shape, side by side. Each drops out at its own last step."""
+    classes, n = samples[0].sales.shape
+    fields = "sales", "sold_out", "basis", "centre", "scale", "to_coefficients"
+    data = [np.array([getattr(sample, name) for sample in samples]) for name in fields]
+    weights, sd = (
+        np.array([_start(sample) for sample in samples]),
+        np.array([first_sd / s.scale for s in samples]),
     )
+    active, rho = np.arange(len(samples)), np.full(len(samples), first_rho * (classes - 1))
+    paths: list[list[Floats]] = [[] for _ in samples]
+    old = np.array(np.nan)
+    for _ in range(max_steps + 1):
+        new = parameters(weights, sd, rho, *data[3:])
+        for place, row in zip(active.tolist(), new, strict=True):
+            paths[place].append(row)
+        moving = ~(np.abs(new - old) <= tolerance * np.abs(old)).all(axis=1)
+        old = new
+        if not moving.all():
+            active, old, weights, sd, rho, *data = (a[moving] for a in (active, old, weights, sd, rho, *data))
+            if not active.size:
+                break
+        sales, sold_out, basis = data[:3]
+        demand, hidden = expectation(sales, sold_out, weights @ basis, sd, rho)
+        weights = demand @ basis.mT / n
+        residuals = demand - weights @ basis
+        covariance = (residuals @ residuals.mT + hidden) / n
+        sd = np.sqrt(covariance.diagonal(axis1=1, axis2=2))
+        if classes == 2:
+            rho = covariance[:, 0, 1] / (sd[:, 0] * sd[:, 1])
+    message = f"EM did not converge in {max_steps:,} steps: raise max_steps or tolerance"
+    return [
+        NotIdentifiedError(message) if place in active else EMPath(np.array(path), len(path) - 1, sample)
+        for place, (path, sample) in enumerate(zip(paths, samples, strict=True))
+    ]
 
 
-def expectation(sample: Sample, weights: Floats, sd: Floats, rho: float) -> tuple[Floats, Floats]:
-    """The E step: each row's expected demands, and the sum over the rows of their covariance matrices."""
-    mean, scale = weights @ sample.basis, sd[:, None]
-    z = (sample.sales - mean) / scale
-    if len(sd) == 1:
-        rows = sample.regions[1]
-        z[0, rows], variance = tail(z[0, rows])
-        return mean + scale * z, variance.sum() * scale * sd
-
-    (u, v), (_, first, second, both) = z, sample.regions
-    root, split = math.sqrt(1 - rho * rho), first.stop - first.start
-    # Regions B and C in one pass: the hidden demand, given the seen one, is a normal above a bound.
-    centre = rho * np.concatenate([v[first], u[second]])
-    shift, variance = tail((np.concatenate([u[first], v[second]]) - centre) / root)
-    expected = centre + root * shift
-    u[first], v[second] = expected[:split], expected[split:]
-    _, u[both], v[both], *seconds = corner(u[both], v[both], rho)
-    uu, vv, uv = np.add.reduce(seconds, axis=1).tolist()
-    uu, vv = uu + root**2 * variance[:split].sum(), vv + root**2 * variance[split:].sum()
-    return mean + scale * z, np.array([[uu, uv], [uv, vv]]) * (scale * sd)
+def _start(sample: Sample) -> list[Floats]:
+    """The INITIALIZE step: least squares for each class, on the rows where it did not sell out."""
+    each = zip(sample.sales, ~sample.sold_out, strict=True)
+    return [np.linalg.lstsq(sample.basis.T[seen], sales[seen])[0] for sales, seen in each]

@@ -2,6 +2,7 @@
 
 import html
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import special
 
 from rmlib import _checks as checks
 from rmlib._checks import Floats
+from rmlib.estimation.censored_em import expectation
 from rmlib.estimation.censored_sample import Sample, labels, table
 
 __all__ = ["CensoredFit"]
@@ -27,9 +29,6 @@ class CensoredFit:
         The deviation of demand about its mean (sigma and tau), and rho, which is ``None`` for one class.
     log_likelihood
         Eq. 5.13 at the maximum.
-    expected_demand
-        For each row, the sales where the class did not sell out, and otherwise its expected demand given
-        the row's sales in both classes (eq. 5.23). Never below the sales.
     parameters, covariance
         Each class's coefficients, then the deviations, then the correlation, as the rows of ``summary()``;
         and their covariance matrix, the inverse of minus the Hessian (section 5.5).
@@ -42,12 +41,27 @@ class CensoredFit:
     sd: Any
     correlation: float | None
     log_likelihood: float
-    expected_demand: Floats
     parameters: Floats
     covariance: Floats
     steps: int
     _sample: Sample
+    _state: tuple[Floats, Floats, float]
     _named: bool
+
+    @cached_property
+    def expected_demand(self) -> Floats:
+        """The sales where a class did not sell out, and elsewhere its expected demand (eq. 5.23).
+
+        That is given the row's sales in both classes, and is never below the sales.
+        """
+        sample, (weights, sd, rho) = self._sample, self._state
+        stacked = (
+            np.array([part]) for part in (sample.sales, sample.sold_out, weights @ sample.basis, sd, rho)
+        )
+        expected = expectation(*stacked)[0][0].T * sample.scale + sample.centre
+        demand, sales = np.empty(sample.given.shape), sample.given[sample.order]
+        demand[sample.order] = np.where(sample.sold_out.T, np.maximum(expected, sales), sales)
+        return demand[:, 0] if self.correlation is None else demand
 
     def predict(self, regressors: Any = None) -> Floats:
         """Mean demand for each row of new regressors, or by default for the rows that were fitted.
@@ -100,7 +114,10 @@ class CensoredFit:
         sample = self._sample
         counts = zip(sample.class_names, sample.sold_out.sum(axis=1), strict=True)
         sold_out = ", ".join(f"{name} sold out on {count:,}" for name, count in counts)
-        return f"Censored regression on {len(sample.order):,} rows: {sold_out}. Log-likelihood {self.log_likelihood:.2f}."
+        return (
+            f"Censored regression on {len(sample.order):,} rows: {sold_out}. "
+            f"Log-likelihood {self.log_likelihood:.2f}."
+        )
 
     def _shown(self) -> pd.DataFrame:
         summary = self.summary()

@@ -20,15 +20,15 @@ def check_rows(n: int, regressors: int, classes: int) -> None:
     needed = 1 + regressors + classes
     if n < needed:
         raise NotIdentifiedError(
-            f"too few rows: {n}, where {regressors} regressor(s) and {classes} class(es) need at least {needed}, "
-            "and many more for a useful fit"
+            f"too few rows: {n}, where {regressors} regressor(s) and {classes} class(es) need at least "
+            f"{needed}, and many more for a useful fit"
         )
 
 
 def check_maximum(
     sales: Floats, sold_out: Bools, design: Floats, class_names: tuple[str, ...], names: tuple[str, ...]
 ) -> None:
-    """Raise unless a maximum exists. Each argument has a column for each flight; ``design`` starts with ones."""
+    """Raise unless a maximum exists. Each array has a column for each flight; ``design`` starts with 1s."""
     rows = np.vstack([design, sales]).T
     if not _null_space(rows[~sold_out.any(axis=0)]).size:
         return
@@ -59,13 +59,13 @@ def _check_class(rows: Floats, sold_out: Bools, name: str, names: tuple[str, ...
         lift = hidden[:, :-1] @ direction
         raise NotIdentifiedError(
             f"{name!r} always sold out at a level of {_involved(direction, names)} "
-            f"({np.sum(lift > EXACT * lift.max())} of the rows), so demand there has only a lower bound. A fit "
-            f"needs rows at that level that did not sell out, and has {len(seen)} in all; or leave those rows out"
+            f"({np.sum(lift > EXACT * lift.max())} of the rows), so demand there has only a lower bound. "
+            "A fit needs rows at that level that did not sell out; or leave those rows out"
         )
     if _direction(seen, hidden, np.eye(rows.shape[1])[-1:]) is not None:
         raise NotIdentifiedError(
-            f"{name!r} has too few rows that did not sell out, or no spread in them: all {len(seen)} are fitted "
-            "exactly, so the deviation would be 0. A fit needs more such rows, with sales that vary"
+            f"{name!r} has too few rows that did not sell out, or no spread in them: the {len(seen)} are "
+            "fitted exactly, so the deviation would be 0. A fit needs more such rows, with sales that vary"
         )
 
 
@@ -84,7 +84,7 @@ def _check_correlation(rows: Floats, first: Bools, second: Bools) -> None:
 
 
 def _direction(zero: Floats, at_most_zero: Floats, positive: Floats) -> Floats | None:
-    """A vector d with ``zero @ d = 0``, ``at_most_zero @ d <= 0`` and ``positive @ d > 0``, if there is one."""
+    """A vector d with ``zero @ d = 0``, ``at_most_zero @ d <= 0`` and ``positive @ d > 0``, if any."""
     null = _null_space(zero)
     weak, strict = at_most_zero @ null, positive @ null
     weak[np.abs(weak) < EXACT] = 0

@@ -17,7 +17,7 @@ from rmlib.estimation.truncated_normal import LOG_ROOT_2PI, corner_rates, hazard
 
 MAX_STEPS = 200
 #: The squared distance to the maximum, in standard errors, from which one last step is taken.
-CLOSE = 1e-11
+CLOSE = 1e-9
 
 
 def pack(weights: Floats, sd: Floats, rho: float) -> Floats:
@@ -53,8 +53,8 @@ class Likelihood:
         return value, gradient, hessian
 
     def maximise(self) -> tuple[Floats, float, Floats, int]:
-        """The maximum by Newton's method: the point, the value, the inverse of minus the Hessian, the steps."""
-        point = self._least_squares()
+        """By Newton's method: the best point, its value, the inverse of minus the Hessian, and the steps."""
+        point = self._start()
         value, gradient, hessian = self(point)
         for steps in range(1, MAX_STEPS + 1):
             curvatures, axes = np.linalg.eigh(-hessian)
@@ -79,11 +79,23 @@ class Likelihood:
             "It needs more rows that did not sell out, or fewer regressors"
         )
 
-    def _least_squares(self) -> Floats:
-        sales, basis = self.sample.sales, self.sample.basis
-        weights = sales @ basis.T / basis.shape[1]
+    def _start(self) -> Floats:
+        """Least squares on the sales, stretched as if each class had been cut off at one common limit."""
+        sales, basis, neither = self.sample.sales, self.sample.basis, self.sample.regions[0]
+        n = basis.shape[1]
+        weights = sales @ basis.T / n
         residuals = sales - weights @ basis
-        return pack(weights, np.sqrt((residuals * residuals).mean(axis=1)), 0.0)
+        share = (np.array(self.seen) / n).clip(0.1, 0.999)
+        limit = special.ndtri(share)
+        # The mean and mean square of min(Z, limit), for a standard normal Z.
+        mean = limit * (1 - share) - np.exp(-0.5 * limit * limit - LOG_ROOT_2PI)
+        sd = np.sqrt(np.vecdot(residuals, residuals) / n / (share + limit * mean - mean * mean))
+        weights /= share[:, None]
+        weights[:, 0] -= sd * mean / basis[0, 0]
+        errors = (sales - weights @ basis)[:, neither]
+        errors -= errors.sum(axis=1, keepdims=True) / (neither.stop + 1)
+        products = errors @ errors.T + np.diag(sd * sd) / 2
+        return pack(weights, sd, products[0, -1] / math.sqrt(products[0, 0] * products[-1, -1]))
 
     def _allowed(self, point: Floats, step: Floats) -> bool:
         """Deviations stay positive, and the correlation neither leaps nor rounds to 1."""

@@ -4,10 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmlib._checks import Floats
-from rmlib.estimation.censored_em import expectation
 from rmlib.estimation.censored_fit import CensoredFit
 from rmlib.estimation.censored_likelihood import Likelihood, unpack
-from rmlib.estimation.censored_sample import Sample, labels, prepare
+from rmlib.estimation.censored_sample import Sample, labels, parameters, prepare
 
 __all__ = ["censored_regression"]
 
@@ -57,27 +56,22 @@ def censored_regression(
     classes = len(sample.sales)
     point, value, inverse, steps = Likelihood(sample).maximise()
     weights, sd, rho = unpack(point, classes)
-    coefficients = sample.coefficients(weights)
+    row = parameters(weights, sd, np.array(rho), sample.centre, sample.scale, sample.to_coefficients)
+    coefficients = row[: weights.size].reshape(weights.shape).copy()
     jacobian = _jacobian(sample, weights, sd, rho)
     errors = np.sqrt(np.vecdot(jacobian @ inverse, jacobian))[: weights.size].reshape(weights.shape)
-
-    expected = expectation(sample, weights, sd, rho)[0] * sample.scale[:, None] + sample.centre[:, None]
-    demand = np.array(sales, dtype=float).reshape(-1, classes)
-    given = demand[sample.order]
-    demand[sample.order] = np.where(sample.sold_out.T, np.maximum(expected.T, given), given)
-
-    sd, one = sd * sample.scale, classes == 1
+    deviations, one = sd * sample.scale, classes == 1
     return CensoredFit(
         coefficients=coefficients[0] if one else coefficients.T,
         standard_errors=errors[0] if one else errors.T,
-        sd=float(sd[0]) if one else sd,
+        sd=float(deviations[0]) if one else deviations,
         correlation=None if one else rho,
         log_likelihood=float(value + sample.log_jacobian),
-        expected_demand=demand[:, 0] if one else demand,
-        parameters=np.concatenate([coefficients.ravel(), sd, [] if one else [rho]]),
+        parameters=row,
         covariance=jacobian @ inverse @ jacobian.T,
         steps=steps,
         _sample=sample,
+        _state=(weights, sd, rho),
         _named=bool(labels(regressors)),
     )
 

@@ -29,15 +29,18 @@ class Sample:
     centre: Floats  # (classes,)
     scale: Floats  # (classes,)
     to_coefficients: Floats  # from weights on the basis to coefficients of the intercept and regressors
+    given: Floats  # (n, classes), the sales as given
     regressors: Floats  # (n, r), as given
     class_names: tuple[str, ...]
     regressor_names: tuple[str, ...]
 
-    def coefficients(self, weights: Floats) -> Floats:
-        """Weights shaped (..., classes, 1 + r) as coefficients in the user's units, in the same shape."""
-        result = weights @ self.to_coefficients.T * self.scale[:, None]
-        result[..., 0] += self.centre
-        return result
+    def standardised(self, row: Floats) -> tuple[Floats, Floats, float]:
+        """The inverse of ``parameters``: weights on the basis, deviations and the correlation."""
+        classes, p = len(self.sales), len(self.basis)
+        coefficients = row[: classes * p].reshape(classes, p).copy()
+        coefficients[:, 0] -= self.centre
+        weights: Any = np.linalg.solve(self.to_coefficients, coefficients.T / self.scale).T
+        return weights, row[classes * p :][:classes] / self.scale, float(row[-1]) if classes == 2 else 0.0
 
     @property
     def log_jacobian(self) -> float:
@@ -45,11 +48,21 @@ class Sample:
         return -float((~self.sold_out).sum(axis=1) @ np.log(self.scale))
 
 
+def parameters(
+    weights: Floats, sd: Floats, rho: Floats, centre: Floats, scale: Floats, to_coefficients: Floats
+) -> Floats:
+    """Each class's coefficients, the deviations and the correlation, in the user's units."""
+    coefficients = weights @ to_coefficients.mT * scale[..., None]
+    coefficients[..., 0] += centre
+    parts = coefficients.reshape(*rho.shape, -1), sd * scale, rho[..., None]
+    return np.concatenate(parts[: 1 + sd.shape[-1]], axis=-1)
+
+
 def prepare(sales: Any, sold_out: Any, regressors: Any, whole_seats: bool = False) -> Sample:
     """Check the arguments of a fit, and refuse data whose likelihood has no maximum."""
     if not isinstance(whole_seats, bool | np.bool_):
         raise ValueError(f"whole_seats must be True or False, not {checks.shown(whole_seats)}")
-    bounds = table("sales", sales)
+    bounds = given = table("sales", sales)
     n, classes = bounds.shape
     if classes not in (1, 2):
         raise ValueError(
@@ -91,6 +104,7 @@ def prepare(sales: Any, sold_out: Any, regressors: Any, whole_seats: bool = Fals
         centre=centres[:classes],
         scale=scales[:classes],
         to_coefficients=unscale @ np.linalg.inv(triangle) * n**0.5,
+        given=given,
         regressors=columns,
         class_names=class_names,
         regressor_names=names,

@@ -1,6 +1,6 @@
 """Moments of a standard normal known to lie above a bound, in one and two dimensions (McGill 1989, app. A).
 
-For a normal with mean ``mu`` and deviation ``sigma``, pass ``(bound - mu) / sigma`` and scale the answer back.
+For a normal with mean ``mu`` and deviation ``sigma``, pass ``(bound - mu) / sigma`` and scale back.
 """
 
 import math
@@ -78,7 +78,7 @@ def corner_moments(a: ArrayLike, b: ArrayLike, correlation: float) -> Moments:
         x, y = np.broadcast_arrays(x, y)
     except ValueError:
         raise ValueError(f"a and b must have matching shapes, not {x.shape} and {y.shape}") from None
-    parts = np.array(corner(x.ravel(), y.ravel(), rho))
+    parts = np.array(corner(x.ravel(), y.ravel(), np.full(x.size, rho)))
     return Moments(
         parts[0].reshape(x.shape)[()],
         parts[1:3].T.reshape(*x.shape, 2),
@@ -105,7 +105,7 @@ def tail(z: Floats) -> tuple[Floats, Floats]:
     return mean, variance
 
 
-def corner(a: Floats, b: Floats, rho: float) -> tuple[Floats, ...]:
+def corner(a: Floats, b: Floats, rho: Floats) -> tuple[Floats, ...]:
     """The log probability, the two means, the two variances and the covariance above each pair of bounds."""
     log_p, rate_a, rate_b, density = corner_rates(a, b, rho)
     mean_a, mean_b = rate_a + rho * rate_b, rate_b + rho * rate_a
@@ -121,14 +121,14 @@ def corner(a: Floats, b: Floats, rho: float) -> tuple[Floats, ...]:
     )
     rare = log_p < math.log(RARE)
     if np.count_nonzero(rare):
-        for part, exact in zip(parts, _integrate(a[rare], b[rare], rho), strict=True):
+        for part, exact in zip(parts, _integrate(a[rare], b[rare], rho[rare]), strict=True):
             part[rare] = exact
     return parts
 
 
-def corner_rates(a: Floats, b: Floats, rho: float) -> tuple[Floats, Floats, Floats, Floats]:
+def corner_rates(a: Floats, b: Floats, rho: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
     """log P, for P = Pr[X > a, Y > b]; then -dP/da, -dP/db and the density at (a, b), each divided by P."""
-    root = math.sqrt((1 - rho) * (1 + rho))
+    root = ((1 - rho) * (1 + rho)) ** 0.5
     # Owen's formula divides by the bounds, and is continuous at zero.
     bounds = np.array([a, b])
     bounds[np.abs(bounds) < 1e-100] = 1e-100
@@ -138,20 +138,21 @@ def corner_rates(a: Floats, b: Floats, rho: float) -> tuple[Floats, Floats, Floa
     log_p = np.log(np.maximum(p, RARE))
     rare = p < RARE
     if np.count_nonzero(rare):
-        log_p[rare] = _integrate(a[rare], b[rare], rho)[0]
+        log_p[rare] = _integrate(a[rare], b[rare], np.broadcast_to(rho, a.shape)[rare])[0]
     log_edges = -0.5 * bounds * bounds - (log_p + LOG_ROOT_2PI)
     rates = np.exp(log_edges + special.log_ndtr(-other))
-    density = np.exp(log_edges[0] - 0.5 * other[0] * other[0] - (LOG_ROOT_2PI + math.log(root)))
+    density = np.exp(log_edges[0] - 0.5 * other[0] * other[0] - LOG_ROOT_2PI) / root
     return log_p, rates[0], rates[1], density
 
 
-def _integrate(a: Floats, b: Floats, rho: float) -> tuple[Floats, ...]:
+def _integrate(a: Floats, b: Floats, rho: Floats) -> tuple[Floats, ...]:
     """What ``corner`` returns, by Gauss-Legendre quadrature over x in log space. Y given x is a tail."""
-    root = math.sqrt((1 - rho) * (1 + rho))
+    root = ((1 - rho) * (1 + rho)) ** 0.5
     cuts = _panels(a, b, rho, root)
     half = np.diff(cuts)[..., None] / 2
     x = (cuts[:, :-1, None] + half * (1 + _NODES)).reshape(len(a), -1)
-    z = (b[:, None] - rho * x) / root
+    b, rho, root = b[:, None], rho[:, None], root[:, None]
+    z = (b - rho * x) / root
     log_height = special.log_ndtr(-z) - 0.5 * x * x
     peak = log_height.max(axis=1)
     weight = (half * _WEIGHTS).reshape(x.shape) * np.exp(log_height - peak[:, None])
@@ -165,7 +166,7 @@ def _integrate(a: Floats, b: Floats, rho: float) -> tuple[Floats, ...]:
     return peak + np.log(total) - LOG_ROOT_2PI, mean_x, mean_y, *second
 
 
-def _panels(a: Floats, b: Floats, rho: float, root: float) -> Floats:
+def _panels(a: Floats, b: Floats, rho: Floats, root: Floats) -> Floats:
     """Cuts along x between which the integrand is smooth, and outside which it is negligible.
 
     Its log is close to -(x^2 + max(z, 0)^2) / 2, with z = (b - rho x) / root. The cuts are where that peaks,
@@ -177,7 +178,7 @@ def _panels(a: Floats, b: Floats, rho: float, root: float) -> Floats:
     low, high = (
         np.where(b > rho * side * circle, rho * b + side * ellipse, side * circle) for side in (-1, 1)
     )
-    turns = [(b + z * root) / math.copysign(max(abs(rho), 1e-100), rho) for z in (0, 8)]
+    turns = [(b + z * root) / np.where(np.abs(rho) < 1e-100, 1e-100, rho) for z in (0, 8)]
     return np.sort(np.clip([low, peak, *turns, high], np.maximum(low, a), high).T)
 
 
