@@ -1,0 +1,1 @@
+"""A history of sales -> demand, protection levels with ranges, and an audit of past limits."""
