@@ -20,8 +20,8 @@ _SURVEY = """async () => {
     document.body.offsetHeight;  // lay the page out, so that its font is asked for
     await document.fonts.ready;
     const texts = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
-    while (walker.nextNode())
-        if (!walker.currentNode.parentElement.closest("pre, code, style")) texts.push(walker.currentNode.data);
+    for (let text; (text = walker.nextNode()); )
+        if (!text.parentElement.closest("pre, code, style")) texts.push(text.data);
     return {
         texts,
         unread: all(".tex, merror").map(node => node.textContent),

@@ -19,7 +19,8 @@ FORMULAS = r"""
 ## Formulas
 
 The seat is worth $f_1 \Pr[D_1 > y]$, where $\hat\mu$, $\bar F(y)$, $V'(y)$ and $\sqrt{n}$ are known, and
-$R(y + 1) - R(y) = f_1 \Pr[D_1 > y] - f_2 \Pr[D_2 \ge C - y] + \alpha f_1 \Pr[D_1 + D_2 > C] \le \mathbb{E}[S_1]$.
+$R(y + 1) - R(y) = f_1 \Pr[D_1 > y] - f_2 \Pr[D_2 \ge C - y]
++ \alpha f_1 \Pr[D_1 + D_2 > C] \le \mathbb{E}[S_1]$.
 
 $$
 \begin{aligned}
@@ -30,7 +31,8 @@ R(y) &= f_2 \mathbb{E}[\min(D_2, C - y)] \\[4pt]
 \tag{2.25}
 $$
 
-$$S = \begin{cases} D & \text{if } D < y \\ y & \text{if sold out} \\ 0 & \text{otherwise} \end{cases} \qquad (3.7)$$
+$$S = \begin{cases} D & \text{if } D < y \\ y & \text{if sold out} \\ 0 & \text{otherwise} \end{cases}
+\qquad (3.7)$$
 
 $$\Sigma = \begin{pmatrix} \sigma_1^2 & \rho \\ \rho & \sigma_2^2 \end{pmatrix}, \quad
 \Bigl[ \operatorname*{arg\,max}_{\substack{y \le C \\ y \ge 0}} \boldsymbol\beta^\top \mathbf{x} \Bigr]$$

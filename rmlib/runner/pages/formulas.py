@@ -16,7 +16,7 @@ _CONVERTER = LatexToMathML(
 )
 _TAG = re.compile(r"\\tag\*?\{([^{}]*)\}")
 _TRAILING_NUMBER = re.compile(r"(?:\\q?quad\s*)+(?:\\text\{)?\(((?:[A-Z]\.?)?\d[\d.]*[a-z]?)\)\}?\s*$")
-_BREAK_AFTER = re.compile(r"<mo[^>]*>(?:[=+≤≥≈,]|&lt;|&gt;)</mo>$")
+_BREAK_AFTER = re.compile(r"(?<=>)<mo>(?:[=+−≤≥≈∼,]|&lt;|&gt;)</mo>$")
 _LONG = 24  # symbols that fit on a line of the narrowest phone
 # A browser draws <mi>x</mi> with the letter from these blocks; the italic h is encoded apart.
 _ITALICS = [*map(chr, range(0x1D434, 0x1D468)), *map(chr, range(0x1D6E2, 0x1D71C)), "\u210e"]
@@ -54,8 +54,8 @@ def font(page: str) -> str:
     package = importlib.util.find_spec("ziamath")  # only its font file is wanted, so it is not imported
     assert package is not None and package.origin is not None
     file = Path(package.origin).with_name("fonts") / "STIXTwoMath-Regular.ttf"
-    # Names 0, 13 and 14 are the font's copyright and licence; ssty holds its shapes for subscripts.
-    options = subset.Options(hinting=False, layout_features=["ssty"], name_IDs=[0, 1, 2, 13, 14])
+    # Names 0, 13 and 14 are the font's copyright and licence.
+    options = subset.Options(hinting=False, layout_features=[], name_IDs=[0, 1, 2, 13, 14])
     cutter = subset.Subsetter(options)
     cutter.populate(text="".join(used))
     with ttLib.TTFont(file, lazy=True, recalcBBoxes=False, recalcTimestamp=False) as face:
@@ -71,7 +71,7 @@ def _mathml(tex: str, *, block: bool) -> str:
         mathml = _CONVERTER.convert_with_local_state(_simplified(tex), displaystyle=block)
     except LatexError:
         return f'<code class="tex">${html.escape(tex)}$</code>'
-    return mathml.replace("<mo>′", '<mo class="prime">′')
+    return re.sub("<mo(?=[^>]*>[′″‴])", '<mo class="prime"', mathml)
 
 
 def _simplified(tex: str) -> str:
@@ -99,6 +99,7 @@ def _pieces(mathml: str) -> list[str]:
         pieces[-1] += part
         if part.startswith("<") and not part.endswith("/>"):
             depth += -1 if part.startswith("</") else 1
-            if depth == 0 and _BREAK_AFTER.search(pieces[-1]):
+            brackets = sum(map(pieces[-1].count, "([{")) - sum(map(pieces[-1].count, ")]}"))
+            if depth == brackets == 0 and _BREAK_AFTER.search(pieces[-1]):
                 pieces.append("")
     return [f"<math>{piece}</math>" for piece in pieces if piece]

@@ -1,0 +1,218 @@
+import base64
+import io
+import re
+from html.parser import HTMLParser
+
+import pytest
+from fontTools.ttLib import TTFont
+from hypothesis import given
+from hypothesis import strategies as st
+from nbformat.v4 import new_notebook, new_output
+from sample_runs import USERS_TEXT, code, figure, first, markdown, score, second, shown, write_run
+
+from rmlib.report import plain
+from rmlib.runner.pages import formulas, is_ours, write_index, write_page
+from rmlib.runner.pages.layout import Anchors
+from rmlib.runner.pages.prose import Prose
+
+
+class Parsed(HTMLParser):
+    """A page as Python's own parser reads it: its elements, and its text in and out of folds."""
+
+    def __init__(self, markup):
+        super().__init__()
+        self.elements, self.text, self.unfolded, self._open = [], "", "", []
+        self.feed(markup if isinstance(markup, str) else markup.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.elements.append((tag, dict(attrs)))
+        if tag in ("style", "details"):
+            self._open.append(tag)
+
+    def handle_endtag(self, tag):
+        if tag in ("style", "details"):
+            self._open.pop()
+
+    def handle_data(self, data):
+        self.text += data * ("style" not in self._open)
+        self.unfolded += data * (not self._open)
+
+    def all(self, tag, attribute=None):
+        found = [attrs for name, attrs in self.elements if name == tag]
+        return [attrs[attribute] for attrs in found if attribute in attrs] if attribute else found
+
+
+def prose(source):
+    return Parsed(Prose(Anchors()).render(source))
+
+
+def page(folder, *cells, name="01_made_up"):
+    write_page(new_notebook(cells=list(cells)), folder / f"{name}.html")
+    return Parsed(folder / f"{name}.html")
+
+
+@pytest.mark.parametrize(
+    ("source", "symbols"),
+    [
+        ("$a*b*c$", "a∗b∗c"),
+        ("$$\na\n+ b\n=\nc\n$$", "a+b=c"),
+        ("> $$\n> a\n> + b\n> $$", "a+b"),
+        ("| x |\n|---|\n| $a<b$ |", "xa<b"),
+        (r"$$\begin{aligned} a &= b \\[4pt] &= c \end{aligned}$$", "a=b=c"),
+        (r"$$\begin{align} a &= b \tag{1} \\ &= c \tag{2} \end{align}$$", "a=b(1)=c(2)"),
+        (r"$$\text{if $x$ or $y$ holds}$$", "ifxoryholds"),
+        (r"$$\sum_{\substack{a \\ b}}$$", "∑ab"),
+        (r"$a + b + c + d + e + f + g = -h$", "a+b+c+d+e+f+g=−h"),
+    ],
+)
+def test_a_formula_keeps_every_symbol_and_gains_none(source, symbols):
+    found = prose(source)
+    assert found.all("math") and not found.all("code")
+    assert "".join(found.text.split()) == symbols
+
+
+@pytest.mark.parametrize("number", [r"\tag{2.25}", r"\qquad (2.25)", r"\qquad\text{(2.25)}"])
+def test_an_equation_number_goes_in_the_margin(number):
+    assert formulas.display(f"a = b {number}").endswith(
+        '</math></span><span class="number">(2.25)</span></span>'
+    )
+
+
+def test_a_long_formula_can_break_only_outside_brackets():
+    markup = formulas.inline(r"\min(a + b, c + d) = \frac{e + f}{g} + h")
+    pieces = [re.sub("[^!-~]", "", Parsed(piece).text) for piece in re.findall("<math>.*?</math>", markup)]
+    assert pieces == ["min(a+b,c+d)=", "e+fg+", "h"]
+
+
+@pytest.mark.parametrize("source", ["`$x$`", "```\n$x$\n```", "    $x$", r"\$x\$", "$5 or $6", "$5-$6"])
+def test_dollars_that_open_no_formula_stay(source):
+    found = prose(source)
+    assert not found.all("math") and found.text.count("$") == 2
+
+
+def test_a_formula_that_cannot_be_read_shows_its_source():
+    found = prose(r"$\nosuch <b>$")
+    assert found.all("code", "class") == ["tex"] and found.text.strip() == r"$\nosuch <b>$"
+
+
+def test_the_font_has_the_letters_and_growing_brackets_of_its_page():
+    address = formulas.font(formulas.display(r"\left( h \phi \sum x \right)"))
+    face = TTFont(io.BytesIO(base64.b64decode(address.partition(",")[2])))
+    glyphs = face.getBestCmap()
+    assert set(map(ord, "ℎ𝜙𝑥∑()")) <= set(glyphs) and ord("𝑧") not in glyphs
+    assert {glyphs[ord(c)] for c in "∑()"} <= set(face["MATH"].table.MathVariants.VertGlyphCoverage.glyphs)
+    assert formulas.font("<p>No formula.</p>") == ""
+
+
+@given(st.text(st.sampled_from([*"ab1 $\\`*_<>&#[](){}|~=+-!;:/\n", "é"]), min_size=1))
+def test_plain_text_in_prose_is_shown_as_typed(text):
+    found = prose(f"Route {plain(text)} sold out.")
+    assert found.text.split() == f"Route {text} sold out.".split()
+    assert {tag for tag, _ in found.elements} <= {"p", "span"}
+
+
+def test_users_text_stays_text_in_a_page(tmp_path):
+    outputs = [
+        new_output("stream", text=USERS_TEXT),
+        shown("text/plain", USERS_TEXT),
+        shown("text/markdown", plain(USERS_TEXT)),
+        new_output("error", ename="ValueError", evalue=USERS_TEXT, traceback=["\x1b[31mline 1\x1b[0m"]),
+        figure("f", alt=f'"{USERS_TEXT}'),
+    ]
+    found = page(tmp_path, code(f"route = {USERS_TEXT!r}", *outputs, tags=["injected-parameters"]))
+    assert found.text.count(USERS_TEXT) == 5 and found.all("img", "alt") == [f'"{USERS_TEXT}']
+    assert not found.all("b") and "\x1b" not in found.text
+
+
+def test_users_text_stays_text_in_the_index(tmp_path):
+    text = USERS_TEXT
+    scores = [score(text, text, "fails", cause=text, printed=text)]
+    cells = [markdown(f"# {plain(text)}")]
+    run = write_run(tmp_path, "a b#c", cells, scores=scores, parameters={"p": text}, summary={"s": text})
+    write_index(tmp_path, [run])
+    found = Parsed(tmp_path / "index.html")
+    for expected in (f"{text}, {text}", f"Fails: {text}", f"p{text}", f"s{text}", f"{text}\n{text}\n"):
+        assert expected in found.text
+    assert "'=" not in found.text and all(found.all("b")) and not found.all("math")
+    assert "a%20b%23c/a%20b%23c.html" in found.all("a", "href")
+
+
+def test_solutions_are_folded_everywhere_and_code_only_in_reports(tmp_path):
+    cells = [
+        code("seats = 1", tags=["parameters"]),
+        code("import_it()"),
+        code("work()", shown("text/markdown", "Protect 35.")),
+        markdown("## Why\n\nBy induction.", "solution"),
+        code("solve()", shown("text/plain", "42 seats"), tags=["solution"]),
+    ]
+    lesson, report = page(tmp_path, *cells), page(tmp_path, *cells, name="06_your_limits")
+    for found in (lesson, report):
+        assert "Protect 35." in found.unfolded and "#why" not in found.all("a", "href")
+        assert all(text in found.text and text not in found.unfolded for text in ("induction", "42 seats"))
+    assert "work()" in lesson.unfolded and lesson.all("details", "class") == ["solution"]
+    assert "work()" not in report.unfolded and "work()" in report.text
+    assert report.all("details", "class") == ["source", "source", "solution"]
+
+
+def test_the_contents_lead_to_each_heading_even_if_two_are_alike(tmp_path):
+    found = page(tmp_path, markdown("# Title\n\n## Model\n\n### Top\n\n## Model"))
+    assert found.all("h2", "id") + found.all("h3", "id") == ["model", "model-2", "top-2"]
+    assert found.all("a", "href")[1:4] == ["#model", "#top-2", "#model-2"]
+
+
+def test_a_page_on_its_own_links_to_nothing_that_is_not_there(tmp_path):
+    text = "[a](02_second.ipynb) [b](../docs/x.md) [c](#nowhere) ![d](d.png) [e](https://example.org/e)"
+    found = page(tmp_path, markdown(text))
+    assert found.all("a", "href") == ["https://example.org/e"] and "a b c d e" in found.text
+
+
+def test_links_follow_the_runs_that_the_folder_holds(tmp_path):
+    def outward(run):
+        return {to for to in Parsed(run / f"{run.name}.html").all("a", "href") if to.startswith("../")}
+
+    one = first(tmp_path)
+    assert outward(one) == set()
+    write_index(tmp_path, [one])
+    alone = (one / "01_first.html").read_bytes()
+    assert outward(one) == {"../index.html", "../01_first/01_first.html"}
+    write_index(tmp_path, [second(tmp_path), one])
+    assert {"../02_second/02_second.html", "../02_second/02_second.html#the-rule"} <= outward(one)
+    write_index(tmp_path, [one])
+    assert (one / "01_first.html").read_bytes() == alone
+
+
+@pytest.fixture(scope="module")
+def index(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("runs")
+    write_index(folder, [first(folder), second(folder)])
+    return folder / "index.html"
+
+
+def test_verdicts_are_counted_by_paper_and_basis(index):
+    table = re.search(r'(?s)<table class="verdicts">.*?</table>', index.read_text(encoding="utf-8"))[0]
+    assert [" ".join(Parsed(row).text.split()) for row in table.split("</tr>")[1:-1]] == [
+        "Paper A 01 Seats 02 Demand 2 1 2 1 1 0",
+        "as stated 2 0 2 0 1 0",
+        "inferred convention 0 1 0 0 0 0",
+        "from printed inputs 0 0 0 1 0 0",
+    ]
+
+
+def test_a_shared_cause_is_given_once_and_each_row_leads_to_its_own_output(index):
+    found = Parsed(index)
+    for text in ("A misprint.", "from 1 to 2", "from 3 to 4", "a counterexample", "The limit never rises."):
+        assert found.text.count(text) == 1
+    places = [to.partition("#")[2] for to in found.all("a", "href") if ".html#" in to]
+    assert places == ["plot-figure-2-1", "result-table-2-1", "result-table-2-1-2", "result-lemma-1"]
+    assert found.all("img") == [{"src": "01_first/figures/figure_2_1.png", "alt": "A blue box."}]
+
+
+def test_only_our_own_page_is_ours(index, tmp_path):
+    (tmp_path / "index.html").write_bytes(b"<h1>rmlib \xff</h1>")
+    assert is_ours(index)
+    assert not any(map(is_ours, [tmp_path / "index.html", tmp_path / "missing.html", tmp_path]))
+
+
+def test_an_index_of_no_runs_says_so(tmp_path):
+    write_index(tmp_path, [])
+    assert "no complete run" in Parsed(tmp_path / "index.html").text
