@@ -60,6 +60,7 @@ def page(folder, *cells, name="01_made_up"):
         ("| x |\n|---|\n| $a<b$ |", "xa<b"),
         (r"$$\begin{aligned} a &= b \\[4pt] &= c \end{aligned}$$", "a=b=c"),
         (r"$$\begin{align} a &= b \tag{1} \\ &= c \tag{2} \end{align}$$", "a=b(1)=c(2)"),
+        (r"$$\begin{equation}\begin{split} a &= b \label{x} \end{split}\end{equation}$$", "a=b"),
         (r"$$\text{if $x$ or $y$ holds}$$", "ifxoryholds"),
         (r"$$\sum_{\substack{a \\ b}}$$", "∑ab"),
         (r"$a + b + c + d + e + f + g = -h$", "a+b+c+d+e+f+g=−h"),

@@ -12,7 +12,14 @@ from math_core import LatexError, LatexToMathML
 
 _CONVERTER = LatexToMathML(
     allow_unreliable_rendering=True,
-    macros={"substack": r"\begin{subarray}{c}#1\end{subarray}", "mbox": r"\text{#1}"},
+    macros={
+        "substack": r"\begin{subarray}{c}#1\end{subarray}",
+        "mbox": r"\text{#1}",
+        "dotsb": r"\cdots",
+        "dotsc": r"\ldots",
+        "mathclap": "{#1}",
+        "smash": "{#1}",
+    },
 )
 _TAG = re.compile(r"\\tag\*?\{([^{}]*)\}")
 _TRAILING_NUMBER = re.compile(r"(?:\\q?quad\s*)+(?:\\text\{)?\(((?:[A-Z]\.?)?\d[\d.]*[a-z]?)\)\}?\s*$")
@@ -76,7 +83,8 @@ def _mathml(tex: str, *, block: bool) -> str:
 
 def _simplified(tex: str) -> str:
     """Respell what Jupyter accepts and the converter does not."""
-    tex = re.sub(r"\\(begin|end)\{equation\*?\}", "", tex)
+    tex = re.sub(r"\\(begin|end)\{equation\*?\}|\\label\{.*?\}", "", tex)
+    tex = tex.replace("{split}", "{aligned}").replace("{smallmatrix}", "{matrix}")
     tex = re.sub(r"\\(begin|end)\{(align|gather)\*?\}", r"\\\1{\2ed}", tex)
     tex = re.sub(r"\\\\\[[\d.]+[a-z]{2}\]", r"\\\\", tex)
     tex = _TAG.sub(("&&" if "{aligned}" in tex else "") + r"\\qquad\\text{(\1)}", tex)
