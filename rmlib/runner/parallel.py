@@ -1,0 +1,98 @@
+"""Do runs side by side, show how far they are, and stop them cleanly."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from tqdm import tqdm
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+class Stopped(Exception):
+    """A run was told to stop, and has."""
+
+
+def cores() -> int:
+    """The cores that this process may use, after any limit that a container or scheduler sets."""
+    import joblib
+
+    return joblib.cpu_count()
+
+
+def side_by_side(
+    work: Callable[[Item, Callable[[], bool]], Result], items: Sequence[Item], jobs: int
+) -> list[Result]:
+    """``work(item, stopped)`` for each item, started in order, ``jobs`` at a time.
+
+    Threads suffice, since each run is a kernel process. The caller's thread only waits, so Ctrl-C never
+    lands in the middle of a write: it makes ``stopped()`` true, and is raised once all work has ended.
+    """
+    import joblib
+
+    stop = threading.Event()
+    errors: list[Exception] = []
+
+    def attempt(item: Item) -> Result | None:
+        try:
+            return None if stop.is_set() else work(item, stop.is_set)
+        except Exception as error:
+            errors.append(error)
+            stop.set()
+            return None
+
+    parallel = joblib.Parallel(max(1, min(jobs, len(items))), backend="threading", batch_size=1)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            future = pool.submit(parallel, map(joblib.delayed(attempt), items))
+            while wait([future], timeout=0.2).not_done:
+                pass
+        finally:
+            stop.set()
+    if errors:
+        raise errors[0]
+    return future.result()
+
+
+def say(text: str) -> None:
+    """A line of progress. A reader who has closed the pipe does not stop the work."""
+    with suppress(OSError):
+        tqdm.write(text + "\n", file=sys.stderr, end="")
+        sys.stderr.flush()
+
+
+@contextmanager
+def cell_progress(label: str, *, quiet_seconds: float = 0) -> Iterator[Callable[[int, int], None]]:
+    """A function to call before each cell: it moves a bar in a terminal, and elsewhere prints a line.
+
+    Nothing is shown for the first ``quiet_seconds``, so that many short runs do not flood the screen.
+    """
+    start = time.monotonic()
+    if sys.stderr.isatty() and not quiet_seconds:
+        shape = "{desc} |{bar:20}| {n_fmt}/{total_fmt} cells, {elapsed}"
+        with tqdm(desc=label, total=1, bar_format=shape, leave=False, dynamic_ncols=True) as bar:
+
+            def move(done: int, total: int) -> None:
+                bar.n, bar.total = done, total
+                bar.refresh()
+
+            yield move
+        return
+    last_time, last_quarter = 0.0, -1
+
+    def line(done: int, total: int) -> None:
+        nonlocal last_time, last_quarter
+        if time.monotonic() - start < quiet_seconds:
+            return
+        if 4 * done // total > last_quarter or time.monotonic() - last_time > _SECONDS_BETWEEN_LINES:
+            last_time, last_quarter = time.monotonic(), 4 * done // total
+            say(f"{label}: cell {done + 1}/{total}")
+
+    yield line

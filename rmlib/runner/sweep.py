@@ -1,0 +1,178 @@
+"""A grid of runs, and one table of their results."""
+
+import contextlib
+import csv
+import itertools
+import json
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rmlib import _checks as checks
+from rmlib.report.text import write_csv
+from rmlib.runner import folders
+from rmlib.runner.grid import describe, expand, point_name, read_grid_file
+from rmlib.runner.job import Job, Outcome, perform, produce
+from rmlib.runner.notebook import find
+from rmlib.runner.parallel import cell_progress, cores, say, side_by_side
+
+__all__ = ["sweep"]
+
+_OWN_COLUMNS = ("status", "error", "run_folder")
+_UNFINISHED = Outcome(None, "not finished: repeat the sweep to run it")
+# Each point that is with the cluster has a thread here that waits for it.
+_MOST_IN_FLIGHT = 256
+
+
+def sweep(
+    notebook: str | os.PathLike[str],
+    grid: Mapping[str, Iterable[Any]] | str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str],
+    parameters: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """Run a notebook at every combination of the grid's values, and return the table in ``sweep.csv``.
+
+    Every point is checked before the first runs. A point that ``out`` already holds, from the same
+    parameters, input files and code, is not run again. A failed run raises nothing: see its ``status``.
+
+    Parameters
+    ----------
+    notebook
+        A notebook's number (``"03"``), its full name, or a path.
+    grid
+        The values of each parameter to vary, or the path of a YAML file that gives them.
+    out
+        The folder for ``sweep.csv`` and the runs.
+    parameters
+        Values that every run shares.
+    jobs
+        How many runs at a time. By default one for each core, or as many as the cluster takes.
+    scheduler
+        The address of a Dask scheduler, to run on its workers.
+
+    Returns
+    -------
+    A row for each point: the parameters given, ``status`` (``ok`` or ``failed``), ``error``, the columns
+    of the run's ``summary.csv``, and ``run_folder``, relative to ``out``.
+
+    Examples
+    --------
+    >>> sweep("03", {"fare_ratio": [0.3, 0.5], "seed": [1, 2]}, out="sweep")  # doctest: +SKIP
+    """
+    jobs = None if jobs is None else checks.whole("jobs", jobs, at_least=1)
+    if not isinstance(grid, Mapping | str | os.PathLike):
+        raise ValueError(f"grid must map each parameter to its values, not {checks.shown(grid)}")
+    axes = grid if isinstance(grid, Mapping) else read_grid_file(Path(grid))
+    points, folder = expand(find(notebook), axes, parameters or {}), Path(out).expanduser()
+    _require_own_table(folder / "sweep.csv")
+    with folders.claim(folder, "sweep", busy=f"another sweep is using {folder}") as area:
+        places = [_place(folder / "runs", job) for job in points]
+        outcomes = [
+            Outcome(place) if _holds(place, job) else _UNFINISHED
+            for job, place in zip(points, places, strict=True)
+        ]
+        missing = [index for index, outcome in enumerate(outcomes) if outcome.error]
+        say(f"{points[0].notebook.name}: {len(points)} points, {len(points) - len(missing)} done before")
+        if missing and "experiment_only" in points[0].parameters.keys() - points[0].given.keys():
+            say("Each point runs the whole notebook. Set experiment_only to true for its experiment alone.")
+        count = itertools.count(len(points) - len(missing) + 1)
+
+        def run(index: int, stopped: Callable[[], bool]) -> None:
+            job, place, start = points[index], places[index], time.monotonic()
+            label = describe(job.given, axes)
+            with cell_progress(label, quiet_seconds=10) as on_cell:
+                outcome = perform(job, place, area, partial(make, on_cell=on_cell, stopped=stopped))
+            outcomes[index] = outcome
+            ending = (
+                f"failed: {outcome.error}" if outcome.error else f"ok in {time.monotonic() - start:.0f} s"
+            )
+            say(f"[{next(count)}/{len(points)}] {label}: {ending}")
+
+        with contextlib.ExitStack() as stack:
+            make: Callable[..., folders.Record] = produce
+            if scheduler is not None and missing:
+                from rmlib.runner.cluster import connect
+
+                make = stack.enter_context(connect(scheduler))
+            # Written first too, so that an earlier sweep's table never stands for this one, even if killed.
+            _write_table(points, outcomes, folder)
+            try:
+                side_by_side(run, missing, jobs or (cores() if scheduler is None else _MOST_IN_FLIGHT))
+            finally:
+                table = _write_table(points, outcomes, folder)
+    return table
+
+
+def _place(runs: Path, job: Job) -> Path:
+    """The point's folder. One whose record is lost may hold anything, so it is left alone for the next."""
+    name = point_name(job)
+    candidates = (runs / (f"{name}-{n}" if n > 1 else name) for n in itertools.count(1))
+    return next(path for path in candidates if not os.path.lexists(path) or folders.read_record(path))
+
+
+def _holds(place: Path, job: Job) -> bool:
+    """Whether the folder has this very job's result, as it was written."""
+    record = folders.read_record(place)
+    if record is None or record.get("fingerprint") != job.fingerprint or not folders.is_complete(place):
+        return False
+    return record.get("data_checksum") == folders.data_checksum(place, record["files"])
+
+
+def _write_table(points: list[Job], outcomes: list[Outcome], out: Path) -> pd.DataFrame:
+    given = {name: f"parameter_{name}" if name in _OWN_COLUMNS else name for name in points[0].given}
+    rows = []
+    for job, outcome in zip(points, outcomes, strict=True):
+        error, summary = outcome.error, {}
+        if outcome.folder is not None and error is None:
+            try:
+                summary = _summary(outcome.folder / "summary.csv")
+            except (ValueError, csv.Error) as problem:
+                error = f"summary.csv cannot be read: {problem}"
+        row = {column: job.given[name] for name, column in given.items()}
+        row |= {"status": "ok" if error is None else "failed", "error": error or ""}
+        row["run_folder"] = outcome.folder.relative_to(out).as_posix() if outcome.folder else ""
+        rows.append(row | {f"summary_{key}" if key in row else key: value for key, value in summary.items()})
+    columns = [*dict.fromkeys(name for row in rows for name in row if name != "run_folder"), "run_folder"]
+    # Python's own values, so that a whole number is not written as 3.0 because another run has none.
+    table = pd.DataFrame([[row.get(name) for name in columns] for row in rows], columns=columns, dtype=object)
+    cells = [[json.dumps(v) if isinstance(v, list | dict) else v for v in row] for row in table.to_numpy()]
+    write_csv(pd.DataFrame(cells, columns=table.columns, dtype=object), out / "sweep.csv")
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _summary(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        return {}
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = [row for row in csv.reader(file) if row]
+    if len(rows) != 2 or len(rows[0]) != len(rows[1]):
+        raise ValueError("it must have a header and one row of the same length")
+    return {name: _value(text) for name, text in zip(*rows, strict=True) if name and text}
+
+
+def _value(text: str) -> Any:
+    """The number or truth value that Python would write as this text. A code such as 007 stays text."""
+    if text in ("True", "False"):
+        return text == "True"
+    if text.lower() in ("nan", "inf", "-inf"):
+        return float(text)
+    with contextlib.suppress(ValueError):
+        if type(number := json.loads(text)) in (int, float):
+            return number
+    return text
+
+
+def _require_own_table(path: Path) -> None:
+    if os.path.lexists(path):
+        with contextlib.suppress(OSError, csv.Error), path.open(encoding="utf-8", errors="replace") as file:
+            if set(_OWN_COLUMNS) <= set(next(csv.reader(file), _OWN_COLUMNS)):
+                return
+        raise folders.in_the_way(path)
