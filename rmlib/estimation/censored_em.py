@@ -17,7 +17,7 @@ from rmlib.estimation.truncated_normal import corner, tail
 __all__ = ["EMPath", "em_path", "em_paths"]
 
 #: Samples climb together in groups of about this many rows, which fit in the processor's cache.
-GROUP_ROWS = 20_000
+GROUP_ROWS = 15_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,7 @@ def em_path(
     correlation: float = 0.0,
     tolerance: float = 1e-3,
     max_steps: int = 10_000,
+    ddof: int = 0,
 ) -> EMPath:
     """Fit a censored regression as the thesis does (McGill 1989, eqs. 5.16 to 5.26).
 
@@ -70,6 +71,9 @@ def em_path(
         Stop once no parameter moves by more than this share of its value. The thesis uses 0.1%.
     max_steps
         Raise ``NotIdentifiedError`` if that has not happened by this step.
+    ddof
+        Divide sums of squares by n - ddof. Only 0, as in eqs. 5.20 to 5.22, maximises the likelihood;
+        1 + r is the habit of least-squares programs.
 
     Examples
     --------
@@ -85,6 +89,7 @@ def em_path(
         correlation=correlation,
         tolerance=tolerance,
         max_steps=max_steps,
+        ddof=ddof,
     )
     if isinstance(path, NotIdentifiedError):
         raise path
@@ -98,6 +103,7 @@ def em_paths(
     correlation: float = 0.0,
     tolerance: float = 1e-3,
     max_steps: int = 10_000,
+    ddof: int = 0,
 ) -> list[EMPath | NotIdentifiedError]:
     """``em_path`` for each of many ``(sales, sold_out, regressors)``, several times as fast as a loop.
 
@@ -114,11 +120,14 @@ def em_paths(
     rho = checks.number("correlation", correlation, above=-1, below=1)
     tolerance = checks.number("tolerance", tolerance, above=0)
     max_steps = checks.whole("max_steps", max_steps, at_least=1, at_most=1_000_000)
+    ddof = checks.whole("ddof", ddof)
     results: dict[int, EMPath | NotIdentifiedError] = {}
     by_shape: dict[tuple[int, ...], list[tuple[int, Sample]]] = {}
     for place, arguments in enumerate(samples):
         try:
             sample = prepare(*arguments)
+            if ddof and (~sample.sold_out).sum(axis=1).min() <= ddof:
+                raise NotIdentifiedError(f"too few rows: each class needs over ddof = {ddof} not sold out")
         except NotIdentifiedError as error:
             results[place] = error
             continue
@@ -135,7 +144,7 @@ def em_paths(
         size = 1 + GROUP_ROWS // n
         for start in range(0, len(alike), size):
             places, group = zip(*alike[start : start + size], strict=True)
-            results.update(zip(places, _climb(group, spread, rho, tolerance, max_steps), strict=True))
+            results.update(zip(places, _climb(group, spread, rho, tolerance, max_steps, ddof), strict=True))
     return [results[place] for place in range(len(results))]
 
 
@@ -166,7 +175,12 @@ def expectation(
 
 
 def _climb(
-    samples: tuple[Sample, ...], first_sd: Floats, first_rho: float, tolerance: float, max_steps: int
+    samples: tuple[Sample, ...],
+    first_sd: Floats,
+    first_rho: float,
+    tolerance: float,
+    max_steps: int,
+    ddof: int,
 ) -> list[EMPath | NotIdentifiedError]:
     """EM on samples of one shape, side by side. Each drops out at its own last step."""
     classes, n = samples[0].sales.shape
@@ -193,7 +207,7 @@ def _climb(
         demand, hidden = expectation(sales, sold_out, weights @ basis, sd, rho)
         weights = demand @ basis.mT / n
         residuals = demand - weights @ basis
-        covariance = (residuals @ residuals.mT + hidden) / n
+        covariance = (residuals @ residuals.mT + hidden) / (n - ddof)
         sd = np.sqrt(covariance.diagonal(axis1=1, axis2=2))
         if classes == 2:
             rho = covariance[:, 0, 1] / (sd[:, 0] * sd[:, 1])

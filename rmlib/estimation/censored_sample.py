@@ -69,7 +69,11 @@ def prepare(sales: Any, sold_out: Any, regressors: Any, whole_seats: bool = Fals
             f"sales must have one column for each of one or two classes, not {classes} columns. "
             "More than two classes cannot be fitted jointly: fit them alone or in pairs"
         )
-    flags = checks.flags("sold_out", table("sold_out", sold_out), shape=bounds.shape)
+    if (marks := table("sold_out", sold_out)).shape != bounds.shape:
+        raise ValueError(
+            f"sold_out must have the shape of sales, {np.shape(sales)}, not {np.shape(sold_out)}"
+        )
+    flags = checks.flags("sold_out", marks, shape=bounds.shape)
     columns = np.empty((n, 0)) if regressors is None else table("regressors", regressors)
     if len(columns) != n:
         raise ValueError(f"regressors must have a row for each of the {n} rows of sales, not {len(columns)}")
@@ -115,8 +119,11 @@ def table(name: str, values: Any) -> Floats:
     """Finite numbers in rows and columns. A flat list is one column."""
     try:
         result = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must hold only numbers, {_not_numbers(values)}") from None
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must hold only numbers, {_not_numbers(name, values)}") from None
+    # A missing date would pass for a number, and a masked entry for whatever lies under the mask.
+    if np.ma.is_masked(values) or (result == np.iinfo(np.int64).min).any():
+        raise ValueError(f"{name} has missing values (NaN): drop or fill those rows")
     if result.ndim not in (1, 2):
         raise ValueError(
             f"{name} must be a list or a table with a row for each flight, not {checks.shown(values)}"
@@ -140,13 +147,14 @@ def labels(values: Any) -> tuple[str, ...]:
     return () if getattr(values, "name", None) is None else (str(values.name),)
 
 
-def _not_numbers(values: Any) -> str:
+def _not_numbers(name: str, values: Any) -> str:
     if hasattr(values, "isna") and np.any(values.isna().to_numpy()):
         return "but has missing values (NaN): drop or fill those rows"
     kinds = values.dtypes.items() if hasattr(values, "columns") else ()
     text = [str(column) for column, kind in kinds if kind.kind not in "biuf"]
     found = f"the columns {checks.shown(text)}" if text else checks.shown(values)
-    return f"not {found}. Turn categories into columns with pandas.get_dummies(..., drop_first=True)"
+    hint = ". Turn categories into columns with pandas.get_dummies(..., drop_first=True)"
+    return f"not {found}{hint if name == 'regressors' else ''}"
 
 
 def _check_alignment(sales: Any, other: Any, name: str) -> None:
@@ -165,4 +173,6 @@ def _standardise(rows: Floats) -> tuple[Floats, Floats, Floats]:
     scale = np.abs(centred).mean(axis=1)
     constant = scale <= 1e-14 * np.abs(centre)
     centred[constant], scale[constant] = 0, 1
+    if not 1e-60 < scale.min() <= scale.max() < 1e60:
+        raise ValueError("sales and regressors must vary by between 1e-60 and 1e60: use other units")
     return centred / scale[:, None], centre, scale

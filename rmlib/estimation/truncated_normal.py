@@ -51,7 +51,7 @@ def tail_moments(a: ArrayLike) -> Moments:
     return Moments(special.log_ndtr(-bound), mean, variance)
 
 
-def corner_moments(a: ArrayLike, b: ArrayLike, correlation: float) -> Moments:
+def corner_moments(a: ArrayLike, b: ArrayLike, correlation: ArrayLike) -> Moments:
     """Moments of a standard bivariate normal given X > a and Y > b (McGill 1989, eqs. A.33 to A.37).
 
     With H the hazard gradient of eq. A.23 and R the correlation matrix, the mean is R H.
@@ -59,9 +59,9 @@ def corner_moments(a: ArrayLike, b: ArrayLike, correlation: float) -> Moments:
     Parameters
     ----------
     a, b
-        The bounds z_a and z_b: numbers, or arrays that broadcast together.
+        The bounds z_a and z_b.
     correlation
-        rho, strictly between -1 and 1.
+        rho, strictly between -1 and 1. All three are numbers, or arrays that broadcast together.
 
     Examples
     --------
@@ -72,13 +72,15 @@ def corner_moments(a: ArrayLike, b: ArrayLike, correlation: float) -> Moments:
     array([[0.3092, 0.1564],
            [0.1564, 0.5882]])
     """
-    rho = checks.number("correlation", correlation, above=-1, below=1)
-    x, y = _bounds("a", a), _bounds("b", b)
+    x, y, rho = _bounds("a", a), _bounds("b", b), checks.numbers("correlation", correlation, ndim=None)
+    if (np.abs(rho) >= 1).any():
+        raise ValueError(f"correlation must lie strictly between -1 and 1, not {checks.shown(correlation)}")
     try:
-        x, y = np.broadcast_arrays(x, y)
+        x, y, rho = np.broadcast_arrays(x, y, rho)
     except ValueError:
-        raise ValueError(f"a and b must have matching shapes, not {x.shape} and {y.shape}") from None
-    parts = np.array(corner(x.ravel(), y.ravel(), np.full(x.size, rho)))
+        shapes = f"{x.shape}, {y.shape} and {rho.shape}"
+        raise ValueError(f"a, b and correlation must have matching shapes, not {shapes}") from None
+    parts = np.array(corner(x.ravel(), y.ravel(), rho.ravel()))
     return Moments(
         parts[0].reshape(x.shape)[()],
         parts[1:3].T.reshape(*x.shape, 2),
@@ -147,6 +149,9 @@ def corner_rates(a: Floats, b: Floats, rho: Floats | float) -> tuple[Floats, Flo
 
 def _integrate(a: Floats, b: Floats, rho: Floats) -> tuple[Floats, ...]:
     """What ``corner`` returns, by Gauss-Legendre quadrature over x in log space. Y given x is a tail."""
+    if len(a) > 1000:  # each row takes 128 nodes
+        halves = [_integrate(a[i], b[i], rho[i]) for i in (slice(len(a) // 2), slice(len(a) // 2, None))]
+        return tuple(np.concatenate(pair) for pair in zip(*halves, strict=True))
     root = ((1 - rho) * (1 + rho)) ** 0.5
     cuts = _panels(a, b, rho, root)
     half = np.diff(cuts)[..., None] / 2
