@@ -88,8 +88,15 @@ def simulate_sales(
     shares, totals = log_shares(data.item_offer, intercept + data.x @ [beta[name] for name in data.names])
     buys = np.exp(shares - np.logaddexp(0, -totals)[data.item_offer])[data.row_item]
     arrives = data.duration / add_up(data.period_instance, data.duration)[data.period_instance]
-    customers = rng.choice(len(sizes), size=(len(data.instances), replications), p=sizes)
-    sales = _share_out(customers, data.period_instance[data.row_period], arrives[data.row_period] * buys, rng)
+    row_instance, chances = data.period_instance[data.row_period], arrives[data.row_period] * buys
+
+    def draw(count: int) -> tuple[Ints, Ints]:
+        customers = rng.choice(len(sizes), size=(len(data.instances), count), p=sizes)
+        return customers, _share_out(customers, row_instance, chances, rng)
+
+    # The first replication is drawn apart, so that it does not depend on how many follow.
+    customers, sales = draw(1)
+    sales = np.hstack([sales, draw(replications - 1)[1]])
     return SimulatedSales(
         offers=table.assign(sales=sales[:, 0]),
         market_size=pd.Series(customers[:, 0], data.instances, name="market_size"),

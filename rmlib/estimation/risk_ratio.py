@@ -102,9 +102,10 @@ def risk_ratio(
     method
         "least_squares" is Case 1: the logit model from the buyers' choices, then the w_0 that minimises
         the sum of (L_ij - l_ij)^2. "min_max" is Case 2, for one product at a time: the coefficients that
-        minimise the largest (L_ij - l_ij)^2. "auto" takes the first if any period offers several products,
-        and otherwise the second. "likelihood" is not in the paper: it maximises the likelihood given each
-        rate group's total, and is the better choice when sales are thin or prices seldom recur.
+        minimise the largest (L_ij - l_ij)^2. "likelihood" is not in the paper: it maximises the likelihood
+        given each rate group's total, and is the better choice when sales are thin or prices seldom recur.
+        "auto" takes the first if any period offers several products, and otherwise the second. But where
+        min-max would fit noise, with over 12 prices and each pair seen under 30 times, it takes the third.
     bootstrap, level, seed
         The number of bootstrap samples, and the share of them that a range covers. Whole instances are
         resampled. With fewer than ten, sales are drawn afresh from the fitted model.

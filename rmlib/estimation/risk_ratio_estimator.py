@@ -15,6 +15,9 @@ from rmlib.estimation.risk_ratio_likelihood import max_likelihood, schedules
 from rmlib.estimation.risk_ratio_min_max import min_max
 
 METHODS = ("auto", "least_squares", "min_max", "likelihood")
+#: Min-max follows its noisiest ratio. With more prices than this, and each pair of them seen fewer times on
+#: average, that is mostly noise, and more instances with new prices only make it worse.
+MANY_PRICES, SELDOM = 12, 30
 
 FINITE, ENDLESS, SATURATED, RISING, ONE_SIDED, OPEN = range(6)
 REASONS = {
@@ -57,11 +60,16 @@ class Estimator:
         self.cells = cells = pairing.pool_periods(data)
         self.row_cell = cells.of_period[data.row_period]
         cell_sales, item_sales = add_up(self.row_cell, sales), add_up(data.row_item, sales)
+        self.used = pairing.in_company(cells, cell_sales > 0)
+        if self.method != "likelihood" and self.used.any():
+            self.pairs = pairing.pair_up(cells, self.used)
+            seldom = len(self.pairs.ratio_pair) < SELDOM * len(self.pairs.top)
+            if method == "auto" and not self.several and data.offer_count > MANY_PRICES and seldom:
+                self.method = "likelihood"
+                del self.pairs
         if self.method == "likelihood":
             self.used = pairing.in_company(cells, (add_up(cells.group, cell_sales) > 0)[cells.group])
             self.schedule, self.times = schedules(cells)
-        else:
-            self.used = pairing.in_company(cells, cell_sales > 0)
         if not self.used.any():
             raise NotIdentifiedError(
                 "No instance, or rate group within one, has sales under two different offers. Under a single "
@@ -74,7 +82,6 @@ class Estimator:
         self.spare_degrees = self._spare_degrees()
         self.work = len(sales) * self.z.shape[1]  # array entries that one sample takes
         if self.method != "likelihood":
-            self.pairs = pairing.pair_up(cells, self.used)
             self.work += len(self.pairs.ratio_pair)
 
     def _basis(self, item_sales: Floats) -> Floats:

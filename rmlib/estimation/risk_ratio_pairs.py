@@ -81,7 +81,7 @@ def mean_log_ratios(cells: Cells, pairs: Pairs, sales: Floats, copies: Floats) -
     counted = seen * copies[cells.instance[pairs.top_cell]]
     count = add_up(pairs.ratio_pair, counted)
     total = add_up(pairs.ratio_pair, counted * (logs[pairs.top_cell] - logs[pairs.bottom_cell]))
-    return total / np.maximum(count, 1), count / np.maximum(add_up(pairs.ratio_pair, seen * 1.0), 1)
+    return total / np.maximum(count, 1), count / np.maximum(add_up(pairs.ratio_pair, seen.astype(float)), 1)
 
 
 def free_ratios(cells: Cells, used: Bools) -> int:

@@ -131,9 +131,9 @@ def bootstrap_ranges(
         size = batch.stop - batch.start
         sales, copies = data.sales[:, None], np.ones((count, size))
         if whole:
-            copies = rng.multinomial(count, np.full(count, 1 / count), size).T * 1.0
+            copies = rng.multinomial(count, np.full(count, 1 / count), size).T.astype(float)
         else:
-            sales = rng.poisson(fitted, (size, len(fitted))).T * 1.0
+            sales = rng.poisson(fitted, (size, len(fitted))).T.astype(float)
         estimates = estimator.solve(sales, copies, near=point)
         moments = market_moments(estimator.market_sizes(estimates.point, sales), copies)
         sold = (sales * copies[data.period_instance[data.row_period]]).sum(axis=0) / count
