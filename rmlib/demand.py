@@ -45,7 +45,13 @@ def seat_probabilities(demand: Demand, max_demand: int | None = None, *, name: s
             return pmf
         return np.bincount(np.minimum(np.arange(len(pmf)), max_demand), pmf, max_demand + 1).astype(float)
     tail = tail_probabilities(demand, _last_seat(demand, name) if max_demand is None else max_demand, name)
-    return -np.diff(tail, append=0.0) + 0.0
+    pmf = tail - np.append(tail[1:], 0)
+    # Differences of numbers near one lose their digits, so the lower half is read from the cdf.
+    lower, normal = np.count_nonzero(tail[1:] > 0.5), normal_parameters(demand, name)
+    if normal is None or normal[1] > 0:
+        below = demand.cdf(np.arange(lower) + 0.5 * (not is_discrete(demand)))
+        pmf[:lower] = np.diff(below, prepend=0).clip(min=0)
+    return pmf
 
 
 def joint_normal_probabilities(discount_edges: Any, full_edges: Any, correlation: float) -> Floats:

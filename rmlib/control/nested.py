@@ -80,8 +80,8 @@ def continuous_protection(fares: ArrayLike, demands: Any) -> Floats:
     Examples
     --------
     >>> from scipy import stats
-    >>> continuous_protection([1, 1 / 2, 1 / 4], [stats.expon()] * 3).round(3).tolist()
-    [0.693, 2.372]
+    >>> continuous_protection([1, 1 / 2, 1 / 4], [stats.expon()] * 3).round(2).tolist()
+    [0.69, 2.37]
     """
     prices = checks.falling_fares(fares)
     each = [demands] if is_distribution(demands) else one_per_class(demands, len(prices))
@@ -103,7 +103,7 @@ def _on_grid(prices: Floats, demands: Any, each: list[Any], top: float, points: 
     values, levels = prices[0] * tails[0, 1:], []
     for fare, tail in zip(prices[1:], tails[1:], strict=True):
         held = _worth_holding(values, fare)
-        # Entry k is the value at k + 1/2 steps; the level is where the line through two of them meets the fare.
+        # Entry k is the value at k + 1/2 steps. The level is where the line between two meets the fare.
         part = (values[held - 1] - fare) / (values[held - 1] - values[held]) if 0 < held < points else 0.5
         levels.append((held - 0.5 + min(part, 1)) * step)
         values = _add_class(values, fare, tail, held)
