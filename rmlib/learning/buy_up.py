@@ -1,0 +1,266 @@
+"""Two fares with buy-up, when the seller is unsure of demand and of buy-up (Luo, Guo and Wang 2023).
+
+Discount customers come first. Each one who finds the discount closed buys up to the full fare with some
+probability, and then the full-fare customers come. The seller's doubt is a *belief*: a probability for each
+of a list of scenarios.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rmlib import _checks as checks
+from rmlib._checks import Floats, Ints
+from rmlib.control.two_class import DiscountLimit, choose_limit, seat_gains
+from rmlib.demand import Demand, is_distribution, seat_probabilities
+from rmlib.learning.buy_up_exact import future_revenue
+from rmlib.learning.buy_up_outcomes import Outcomes
+
+__all__ = ["BuyUpModel", "Scenario"]
+
+MAX_CAPACITY = 2000
+MAX_DISCOUNT_DEMAND = 10_000
+#: A scenario that is still possible keeps at least this belief, so that underflow never rules it out.
+LEAST_BELIEF = 1e-150
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Scenario:
+    """One possible truth about a flight. The two demands are independent.
+
+    Attributes
+    ----------
+    discount, full
+        The demand for each fare, D1 and D2 in the paper.
+    buy_up
+        The chance that a refused discount customer asks for a full-fare seat, alpha.
+
+    Examples
+    --------
+    >>> Scenario(discount=[0, 0.5, 0.5], full=[0.9, 0.1], buy_up=0.2).buy_up
+    0.2
+    """
+
+    discount: Demand
+    full: Demand
+    buy_up: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "buy_up", checks.number("buy_up", self.buy_up, at_least=0, at_most=1))
+        for name in ("discount", "full"):
+            chances = seat_probabilities(getattr(self, name), name=name)
+            if not is_distribution(getattr(self, name)):
+                object.__setattr__(self, name, read_only(chances))
+
+
+class BuyUpModel:
+    """A flight that is sold again and again, under one of several scenarios.
+
+    Parameters
+    ----------
+    capacity, discount_fare, full_fare
+        M, p1 and p2 in the paper.
+    min_limit
+        The least booking limit allowed. The paper's is 1.
+
+    Attributes
+    ----------
+    revenues
+        ``revenues[s, b]`` is one period's expected revenue in scenario s at limit b, equation (1).
+
+    Examples
+    --------
+    Two discount customers, and no others, come for two seats:
+
+    >>> scenarios = [Scenario(discount=[0, 0, 1], full=[1], buy_up=alpha) for alpha in (0.1, 0.8)]
+    >>> model = BuyUpModel(scenarios, capacity=2, discount_fare=50, full_fare=100)
+    >>> model.revenues.round(2)
+    array([[ 20.,  60., 100.],
+           [160., 130., 100.]])
+    >>> model.best_limit([0.5, 0.5]).limit, model.best_limit([0.5, 0.5], periods=2).limit
+    (2, 1)
+    >>> model.update([0.5, 0.5], limit=1, discount=1, buy_up=1, full=0).round(3)
+    array([0.111, 0.889])
+    """
+
+    def __init__(
+        self,
+        scenarios: Iterable[Scenario],
+        *,
+        capacity: int,
+        discount_fare: float,
+        full_fare: float,
+        min_limit: int = 0,
+    ) -> None:
+        self.scenarios = tuple(scenarios) if np.iterable(scenarios) else ()
+        if not self.scenarios or not all(isinstance(one, Scenario) for one in self.scenarios):
+            raise ValueError(f"scenarios must be a list of Scenario objects, not {checks.shown(scenarios)}")
+        self.capacity = checks.whole("capacity", capacity, at_most=MAX_CAPACITY)
+        self.full_fare = checks.number("full_fare", full_fare, above=0)
+        self.discount_fare = checks.number("discount_fare", discount_fare, at_least=0)
+        if self.discount_fare > self.full_fare:
+            raise ValueError(f"discount_fare must be at most full_fare, {full_fare}, not {discount_fare}")
+        self.min_limit = checks.whole("min_limit", min_limit, at_most=self.capacity)
+
+        closed, gains, reach = zip(*map(self._seat_gains, self.scenarios), strict=True)
+        self._gains, self._reach = np.array(gains), np.array(reach)
+        self.revenues = read_only(np.column_stack([closed, self._gains]).cumsum(axis=1))
+
+    def __repr__(self) -> str:
+        return (
+            f"BuyUpModel({len(self.scenarios)} scenarios, capacity={self.capacity}, discount_fare="
+            f"{self.discount_fare:g}, full_fare={self.full_fare:g}, min_limit={self.min_limit})"
+        )
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "BuyUpModel":
+        # Nothing in a model changes, and a policy that holds one is copied for every batch of paths.
+        return self
+
+    def best_limit(
+        self,
+        prior: ArrayLike,
+        *,
+        periods: int = 1,
+        lost_sales_seen: bool = False,
+        discount_factor: float = 1.0,
+    ) -> DiscountLimit:
+        """The first period's best limit, by the Bellman equations (6) and (7). One period is myopic.
+
+        The work grows with the number of outcomes to the power ``periods - 1``: two periods suit an
+        aircraft, and three a small cabin. A larger problem is refused at once.
+
+        Parameters
+        ----------
+        prior
+            The belief in each scenario, phi.
+        periods, discount_factor
+            N and delta.
+        lost_sales_seen
+            Whether the seller sees demand itself (the paper's scenario O) or only sales (U).
+
+        Returns
+        -------
+        The ``limit``; the expected discounted ``revenue`` of all periods, v; and ``revenues``, the same for
+        each first limit from 0 with the best limits afterwards, G. None below ``min_limit`` is chosen.
+        """
+        belief = self._belief(prior)
+        periods = checks.whole("periods", periods, at_least=1)
+        seen = flag("lost_sales_seen", lost_sales_seen)
+        factor = checks.number("discount_factor", discount_factor, at_least=0, at_most=1)
+        gains, reach, revenues = belief @ self._gains, belief @ self._reach, belief @ self.revenues
+        if periods > 1:
+            start, steps = future_revenue(self, belief, periods - 1, seen, factor)
+            gains = gains + factor * steps
+            revenues = revenues + factor * np.append(start, steps).cumsum()
+        limit = choose_limit(gains, reach, scale=self.full_fare, min_limit=self.min_limit)
+        return DiscountLimit(limit, float(revenues[limit]), read_only(revenues))
+
+    def likelihood(
+        self,
+        *,
+        limit: ArrayLike,
+        discount: ArrayLike,
+        buy_up: ArrayLike,
+        full: ArrayLike,
+        lost_sales_seen: bool = False,
+    ) -> Floats:
+        """The chance of one period's figures in each scenario, which is the last axis of the result.
+
+        Figures that cannot occur together have chance 0. Arrays broadcast against one another.
+
+        Parameters
+        ----------
+        discount, buy_up, full
+            Seats sold at the discount, to refused discount customers and to full-fare customers: s1, s21
+            and s22 in equation (4). If lost sales are seen, the seats asked for: x1, x21 and x22 in (3).
+        """
+        given = {"limit": limit, "discount": discount, "buy_up": buy_up, "full": full}
+        figures = [checks.wholes(name, value, ndim=None) for name, value in given.items()]
+        try:
+            figures = list(np.broadcast_arrays(*figures))
+        except ValueError:
+            shapes = {name: one.shape for name, one in zip(given, figures, strict=True)}
+            raise ValueError(f"the figures must have matching shapes, not {shapes}") from None
+        if (figures[0] > self.capacity).any():
+            raise ValueError(f"limit must be at most the capacity, {self.capacity}, not {figures[0].max()}")
+        if flag("lost_sales_seen", lost_sales_seen):
+            return self._outcomes.of_demand(*figures)
+        return self._outcomes.of_sales(*figures)
+
+    def update(
+        self,
+        prior: ArrayLike,
+        *,
+        limit: ArrayLike,
+        discount: ArrayLike,
+        buy_up: ArrayLike,
+        full: ArrayLike,
+        lost_sales_seen: bool = False,
+    ) -> Floats:
+        """The belief after one period's figures, or after a list of periods, by Bayes' rule (5).
+
+        The figures are those of ``likelihood``.
+        """
+        belief = self._belief(prior)
+        chances = self.likelihood(
+            limit=limit, discount=discount, buy_up=buy_up, full=full, lost_sales_seen=lost_sales_seen
+        ).reshape(-1, len(belief))
+        # A product of hundreds of chances underflows, and a sum of their logarithms does not.
+        with np.errstate(divide="ignore"):
+            logs = np.log(np.vstack([belief, chances])).cumsum(axis=0)
+        if (ruled_out := np.isinf(logs).all(axis=1)).any():
+            period = int(ruled_out.argmax())
+            figures: Ints = np.array(np.broadcast_arrays(limit, discount, buy_up, full), dtype=np.int64)
+            raise impossible(period, *figures.reshape(4, -1)[:, period - 1])
+        weights = np.exp(logs[-1] - logs[-1].max())
+        return np.where(np.isinf(logs[-1]), 0, np.maximum(weights / weights.sum(), LEAST_BELIEF))
+
+    @cached_property
+    def _outcomes(self) -> Outcomes:
+        return Outcomes(self.scenarios, self.capacity)
+
+    @cached_property
+    def _own_limits(self) -> Ints:
+        """The best limit in each scenario."""
+        return np.array([self.best_limit(certain).limit for certain in np.eye(len(self.scenarios))])
+
+    def _seat_gains(self, scenario: Scenario) -> tuple[float, Floats, Floats]:
+        largest = len(seat_probabilities(scenario.discount)) - 1
+        if largest > MAX_DISCOUNT_DEMAND:
+            raise ValueError(f"discount demand must end by {MAX_DISCOUNT_DEMAND:,}, but reaches {largest:,}")
+        discount = seat_probabilities(scenario.discount, max(largest, self.capacity))
+        return seat_gains(
+            np.outer(discount, seat_probabilities(scenario.full, self.capacity)),
+            capacity=self.capacity,
+            discount_fare=self.discount_fare,
+            full_fare=self.full_fare,
+            buy_up=scenario.buy_up,
+        )
+
+    def _belief(self, prior: ArrayLike) -> Floats:
+        belief = checks.probabilities("prior", prior)
+        if len(belief) != len(self.scenarios):
+            count = len(self.scenarios)
+            raise ValueError(f"prior must have an entry for each of the {count} scenarios, not {len(belief)}")
+        return belief
+
+
+def flag(name: str, value: object) -> bool:
+    return bool(checks.flags(name, value, shape=()))
+
+
+def impossible(period: int, limit: int, discount: int, buy_up: int, full: int) -> ValueError:
+    return ValueError(
+        f"every scenario that is still believed rules out the observation of period {period}: limit={limit}, "
+        f"discount={discount}, buy_up={buy_up}, full={full}. Check the figures, or give some belief to a "
+        "scenario that allows them"
+    )
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,161 @@
+"""The Bellman equations (6) and (7) of Luo, Guo and Wang, solved by summing over every outcome.
+
+The recursion runs on *loss*: what a seller earns less than one who knows the scenario. The chance of an
+outcome times the least loss after it is the same function of prior times likelihood, so these *weights* are
+never scaled to sum to one. They have a row for each history and a column for each scenario.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rmlib._checks import TIE, Floats
+
+if TYPE_CHECKING:
+    from rmlib.learning.buy_up import BuyUpModel
+
+#: The most histories, and the most histories x limits x scenarios. Either takes about a minute.
+MAX_HISTORIES = 2e9
+MAX_STEPS = 1e12
+#: Numbers handled at a time, few enough to stay in the processor's cache.
+CHUNK = 2**17
+#: Losses that sum to less than this share of a fare are left out. It is a hundredth of a tie.
+NEGLIGIBLE = TIE / 100
+
+#: Outcomes as tables of likelihoods. An outcome takes one row from each table, and multiplies them.
+Block = list[Floats]
+
+
+def future_revenue(
+    model: "BuyUpModel", prior: Floats, periods: int, seen: bool, factor: float
+) -> tuple[float, Floats]:
+    """The most that ``periods`` more periods earn after a first limit of 0, and what each seat adds to it."""
+    allowed = model.revenues[:, model.min_limit :]
+    horizon = periods if factor == 1 else (1 - factor**periods) / (1 - factor)
+    clairvoyant = horizon * float(prior @ allowed.max(axis=1))
+    if np.count_nonzero(prior) == 1 or allowed.shape[1] == 1:
+        return clairvoyant, np.zeros(model.capacity)
+
+    solver = _Solver(model, prior, seen, factor)
+    solver.check_size(periods)
+    opened, closed = solver.first_losses(periods)
+    # Two neighbouring limits share every outcome but these, so a step stays exact where demand seldom gets.
+    steps = closed[:-1] - opened - closed[1:]
+    steps[np.abs(steps) <= 10 * NEGLIGIBLE * model.full_fare * solver.reach[:-1]] = 0
+    return clairvoyant - closed[0], steps
+
+
+class _Solver:
+    def __init__(self, model: "BuyUpModel", prior: Floats, seen: bool, factor: float) -> None:
+        self.model, self.seen, self.factor = model, seen, factor
+        self.live = np.flatnonzero(prior)
+        self.prior = prior[self.live]
+        revenues = model.revenues[self.live]
+        self.regrets = (revenues[:, model.min_limit :].max(axis=1, keepdims=True) - revenues).T
+        # A limit outside the scenarios' own best limits loses to a nearer one, by Proposition 1.
+        best = model.min_limit + self.regrets[model.min_limit :].argmin(axis=0)
+        self.last_regrets = np.ascontiguousarray(self.regrets[best.min() : best.max() + 1])
+
+        self.discount = model._outcomes.discount[:, self.live]
+        self.full = model._outcomes.full[:, self.live]
+        self.full_tail = model._outcomes.full_tail[:, self.live]
+        self.reach = (self.discount @ self.prior)[::-1].cumsum()[::-1][: model.capacity + 1]
+        self.demands = np.flatnonzero(self.discount.any(axis=1))
+        # Where the scenarios agree on full-fare demand, it teaches nothing and need not be listed.
+        self.full_is_known = bool((self.full == self.full[:, :1]).all())
+        self.full_demands = self.full[self.full.any(axis=1)]
+        self.blocks: list[Block] = []
+
+    def check_size(self, periods: int) -> None:
+        """Refuse a problem that would take more than minutes."""
+        seats = self.model.capacity
+        if self.seen:
+            refused = np.maximum(self.demands[:, None] - np.arange(seats + 1) + 1, 0)
+            outcomes = (int(refused.sum()) + seats) * (1 if self.full_is_known else len(self.full_demands))
+        else:
+            outcomes = math.comb(seats + 2, 2) + (seats if self.full_is_known else math.comb(seats + 3, 3))
+        digits = periods * math.log10(max(outcomes, 2))
+        most = min(MAX_HISTORIES, MAX_STEPS / ((seats + 1) * len(self.live)))
+        if digits > math.log10(most):
+            size = f"{10**digits:.1e}" if digits < 300 else f"10^{digits:,.0f}"
+            raise ValueError(
+                f"too large to solve exactly: periods={periods + 1:,} with {seats:,} seats and "
+                f"{len(self.live)} scenarios has about {size} histories, and the most is {most:.1e}. "
+                "Use fewer periods or seats, or simulate a policy with simulate_buy_up"
+            )
+
+    def first_losses(self, periods: int) -> tuple[Floats, Floats]:
+        """The later loss over the outcomes with each exact discount demand, and with each limit reached."""
+        blocks: Iterable[Block] = self._blocks()
+        if periods > 1:
+            blocks = self.blocks = list(blocks)
+        losses = np.array([self._after(self.prior[None], block, periods)[0] for block in blocks])
+        return losses[: self.model.capacity], losses[self.model.capacity :]
+
+    def _least_loss(self, weights: Floats, periods: int) -> Floats:
+        """The least loss over ``periods`` periods, for each row of weights."""
+        if periods == 1:
+            return _in_chunks(
+                lambda part: (self.last_regrets @ part.T).min(axis=0), weights, len(self.last_regrets)
+            )
+        seats = self.model.capacity
+        later = np.array([self._after(weights, block, periods - 1) for block in self.blocks])
+        later[seats + 1 :] += later[:seats].cumsum(axis=0)
+        losses = self.regrets @ weights.T + self.factor * later[seats:]
+        return losses[self.model.min_limit :].min(axis=0)
+
+    def _after(self, weights: Floats, block: Block, periods: int) -> Floats:
+        """The least loss after an outcome, summed over a block of outcomes, for each row of weights."""
+
+        if not block:
+            return self._least_loss(weights, periods)
+        table, *rest = block
+        if not len(table):
+            return np.zeros(len(weights))
+
+        def summed(part: Floats) -> Floats:
+            pairs = (part[:, None] * table).reshape(-1, len(self.live))
+            return self._after(pairs, rest, periods).reshape(len(part), -1).sum(axis=1)
+
+        return _in_chunks(summed, weights, table.size)
+
+    def _blocks(self) -> Iterator[Block]:
+        """The outcomes with discount demand 0 .. capacity - 1, then those that reach limit 0 .. capacity."""
+        seats = self.model.capacity
+        for demand in range(seats):
+            room = seats - demand
+            late = self.full_demands if self.seen else np.vstack([self.full[:room], self.full_tail[room]])
+            yield self._block(self.discount[demand, None], late)
+        for limit in range(seats + 1):
+            yield self._closed_seen(limit) if self.seen else self._closed_unseen(limit)
+
+    def _closed_seen(self, limit: int) -> Block:
+        demands = self.demands[self.demands >= limit]
+        row, asked = np.nonzero(np.arange(len(self.discount)) <= demands[:, None] - limit)
+        chances = self.model._outcomes.binomial[demands[row] - limit, asked][:, self.live]
+        return self._block(self.discount[demands[row]] * chances, self.full_demands)
+
+    def _closed_unseen(self, limit: int) -> Block:
+        room = self.model.capacity - limit
+        early = self.model._outcomes.closed[limit, : room + 1][:, self.live]
+        if self.full_is_known:
+            return self._block(early)
+        sold, full = np.nonzero(np.tri(room + 1)[::-1])
+        late = np.where((sold + full == room)[:, None], self.full_tail[full], self.full[full])
+        return self._block(early[sold] * late)
+
+    def _block(self, early: Floats, *late: Floats) -> Block:
+        """Without the rows after which even a seller who learns no more has next to nothing to lose."""
+        weights = early * self.prior
+        small = NEGLIGIBLE * self.model.full_fare * weights.sum() / max(len(early), 1)
+        return [early[self._least_loss(weights, 1) > small], *(() if self.full_is_known else late)]
+
+
+def _in_chunks(function: Callable[[Floats], Floats], rows: Floats, width: int) -> Floats:
+    """``function(rows)`` a part at a time, where it makes ``width`` numbers of each row along the way."""
+    step = max(CHUNK // width, 1)
+    if len(rows) <= step:
+        return function(rows)
+    return np.concatenate([function(rows[start : start + step]) for start in range(0, len(rows), step)])
