@@ -63,8 +63,7 @@ def overbooking_approximations(
 ) -> Approximations:
     """The thesis's three shortcuts to ``overbooking_limit``, which has the same arguments.
 
-    Eq. 4.12 is solved in groups and multiplied by their size. It stands for the largest whole number of
-    groups below it.
+    Eq. 4.12 is solved in groups and multiplied by their size.
 
     Examples
     --------
