@@ -141,11 +141,16 @@ def _write_table(points: list[Job], outcomes: list[Outcome], out: Path) -> pd.Da
         row["run_folder"] = outcome.folder.relative_to(out).as_posix() if outcome.folder else ""
         rows.append(row | {f"summary_{key}" if key in row else key: value for key, value in summary.items()})
     columns = [*dict.fromkeys(name for row in rows for name in row if name != "run_folder"), "run_folder"]
-    # Python's own values, so that a whole number is not written as 3.0 because another run has none.
-    table = pd.DataFrame([[row.get(name) for name in columns] for row in rows], columns=columns, dtype=object)
-    cells = [[json.dumps(v) if isinstance(v, list | dict) else v for v in row] for row in table.to_numpy()]
-    write_csv(pd.DataFrame(cells, columns=table.columns, dtype=object), out / "sweep.csv")
+    cells = [[_cell(row.get(name)) for name in columns] for row in rows]
+    write_csv(pd.DataFrame(cells, columns=columns, dtype=object), out / "sweep.csv")
     return pd.DataFrame(rows, columns=columns)
+
+
+def _cell(value: Any) -> Any:
+    # Not None, or pandas would write the column's whole numbers as 3.0.
+    if value is None:
+        return ""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
 
 def _summary(path: Path) -> dict[str, Any]:

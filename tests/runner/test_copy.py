@@ -1,0 +1,45 @@
+import nbformat
+import pytest
+from tiny_notebooks import contents, rmlib, write_notebook
+
+
+@pytest.fixture
+def mine(shelf, tmp_path):
+    solution = [("# Because it is even", "solution"), ("answer = 42", "solution")]
+    write_notebook(shelf / "01_first.ipynb", "# Exercise 1", *solution, "# Exercise 2", *solution, "end = 1")
+    write_notebook(shelf / "02_second.ipynb", "x = 1")
+    (shelf / "examples").mkdir()
+    (shelf / "examples" / "sales.csv").write_text("sales\n1\n")
+    return tmp_path / "my course"
+
+
+def test_a_copy_is_exact_and_can_be_repeated(shelf, mine):
+    for word in ("written", "unchanged"):
+        result = rmlib("copy", mine)
+        assert (result.exit_code, result.stdout.count(word)) == (0, 3)
+        assert contents(mine) == contents(shelf)
+
+
+def test_without_solutions_each_exercise_gets_a_blank_cell(shelf, mine):
+    rmlib("copy", mine)
+    assert rmlib("copy", mine, "--no-solutions").exit_code == 0
+    copied = nbformat.read(mine / "01_first.ipynb", 4)
+    nbformat.validate(copied)
+    sources = [cell.source for cell in copied.cells]
+    assert sources == ["# Exercise 1", "# Your answer", "# Exercise 2", "# Your answer", "end = 1"]
+
+
+def test_a_changed_file_is_kept_and_the_rest_are_written(mine):
+    mine.mkdir()
+    (mine / "01_first.ipynb").write_text("my work")
+    result = rmlib("copy", mine)
+    assert result.exit_code == 1
+    assert "01_first.ipynb" in result.stderr
+    assert (mine / "01_first.ipynb").read_text() == "my work"
+    assert (mine / "02_second.ipynb").is_file()
+
+
+def test_the_installed_notebooks_cannot_lose_their_solutions(shelf, mine):
+    before = contents(shelf)
+    assert rmlib("copy", shelf, "--no-solutions").exit_code == 1
+    assert contents(shelf) == before

@@ -1,0 +1,91 @@
+"""Publishing a staged run never costs the reader a file."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from tiny_notebooks import contents, record
+
+from rmlib.runner import folders
+
+NAMES = ["a.csv", "b.txt", "tables/a.csv", "tables/b.csv", "figures/deep/c.png"]
+
+
+def fill(folder, names, text):
+    folder.mkdir(exist_ok=True)
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def publish(folder, names, text):
+    with folders.staging(folder.parent) as staged:
+        fill(staged, names, text)
+        folders.publish(staged, folder, {"status": "ok"})
+
+
+@given(*[st.sets(st.sampled_from(NAMES))] * 3)
+def test_a_rerun_replaces_the_earlier_run_and_nothing_else(first, mine, second):
+    with tempfile.TemporaryDirectory() as temporary:
+        folder, mine = Path(temporary, "run"), mine - first
+        publish(folder, first, "first")
+        fill(folder, mine, "mine")
+        before = contents(folder)
+        if mine & second:
+            with pytest.raises(ValueError, match="in the way"):
+                publish(folder, second, "second")
+            assert contents(folder) == before
+        else:
+            publish(folder, second, "second")
+            after = contents(folder)
+            assert json.loads(after.pop("run.json"))["files"] == sorted(second)
+            assert after == dict.fromkeys(mine, b"mine") | dict.fromkeys(second, b"second")
+        assert folders.is_complete(folder)
+
+
+@pytest.mark.parametrize("step", range(4))
+def test_a_publication_cut_short_never_looks_like_a_complete_mixture(tmp_path, monkeypatch, step):
+    folder, replace, steps = tmp_path / "run", Path.replace, iter(range(10))
+    publish(folder, ["a.csv", "old.csv"], "first")
+
+    def cut_short(path, target):
+        if next(steps) == step:
+            raise KeyboardInterrupt
+        return replace(path, target)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Path, "replace", cut_short)
+        publish(folder, ["a.csv", "new.csv"], "second")
+    assert folders.is_complete(folder) == (step == 0)
+    assert (b"second" in contents(folder).values()) == (step > 1)
+    publish(folder, ["a.csv"], "third")
+    assert set(contents(folder)) == {"a.csv", "run.json"}
+
+
+def test_an_edited_record_cannot_reach_outside_its_folder(tmp_path):
+    folder, outside = tmp_path / "run", tmp_path / "thesis"
+    fill(outside, ["draft.tex"], "mine")
+    publish(folder, ["a.csv"], "first")
+    fill(folder, ["notes/today.txt"], "mine")
+    (folder / "link").symlink_to(outside, target_is_directory=True)
+    entries = ["../thesis/draft.tex", str(outside / "draft.tex"), "link/draft.tex", "notes", "", ".", 3, None]
+    (folder / "run.json").write_text(json.dumps(record(folder) | {"files": ["a.csv", *entries]}))
+    assert not folders.is_complete(folder)
+    with pytest.raises(ValueError, match="in the way"):
+        publish(folder, ["link/new.tex"], "second")
+    publish(folder, ["a.csv"], "second")
+    folders.discard(folder)
+    assert (outside / "draft.tex").read_text() == (folder / "notes/today.txt").read_text() == "mine"
+    assert not (folder / "a.csv").exists()
+
+
+@pytest.mark.parametrize("text", ["", "[]", '{"files": ["a.csv"]}', '{"format_version": 2, "files": []}'])
+def test_a_record_that_is_not_ours_is_left_alone(tmp_path, text):
+    fill(tmp_path / "run", ["run.json"], text)
+    with pytest.raises(ValueError, match=r"run\.json is in the way"):
+        publish(tmp_path / "run", ["a.csv"], "first")
+    folders.discard(tmp_path / "run")
+    assert contents(tmp_path / "run") == {"run.json": text.encode()}

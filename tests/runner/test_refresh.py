@@ -1,0 +1,46 @@
+import json
+
+from click.testing import CliRunner
+from tiny_notebooks import contents, write_notebook
+
+from rmlib.runner.refresh import main
+
+DRAW = """\
+from matplotlib import pyplot as plt
+from rmlib.report import Report
+
+figure, axes = plt.subplots(figsize=(1, 1))
+Report("01_draws", {"output_dir": output_dir}).figure(figure, "empty", {"x": [1]}, alt="Empty axes")
+print("a", flush=True)
+print("b")"""
+
+
+def refresh(*names):
+    return CliRunner().invoke(main, names, catch_exceptions=False)
+
+
+def test_refresh_writes_bare_outputs_and_figures_and_then_changes_nothing(shelf):
+    root = shelf.parent
+    path = write_notebook(shelf / "01_draws.ipynb", "# Title", ("output_dir = None", "parameters"), DRAW)
+    broken = write_notebook(shelf / "02_breaks.ipynb", "1 / 0").read_bytes()
+    assert "not installed from one" in refresh().stderr
+    (root / "pyproject.toml").touch()
+    figures = root / "figures" / "01_draws"
+    figures.mkdir(parents=True)
+    (figures / "stale.png").touch()
+
+    result = refresh()
+    assert result.exit_code == 1
+    assert "02_breaks was left as it is: ZeroDivisionError" in result.stderr
+    assert "01_draws: rewritten" in result.stderr, result.stderr
+    assert (shelf / "02_breaks.ipynb").read_bytes() == broken
+    written = json.loads(path.read_text())
+    assert set(written["metadata"]) == {"kernelspec", "language_info"}
+    assert written["metadata"]["language_info"] == {"name": "python"}
+    assert [cell["metadata"] for cell in written["cells"]] == [{}, {"tags": ["parameters"]}, {}]
+    assert written["cells"][2]["outputs"][1]["text"] == ["a\n", "b\n"]
+    assert {name: png[:4] for name, png in contents(figures).items()} == {"empty.png": b"\x89PNG"}
+
+    before = contents(root)
+    assert "01_draws: unchanged" in refresh("01").stderr
+    assert contents(root) == before
