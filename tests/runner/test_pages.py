@@ -1,4 +1,5 @@
 import base64
+import html
 import io
 import re
 from html.parser import HTMLParser
@@ -132,16 +133,17 @@ def test_users_text_stays_text_in_the_index(tmp_path):
     run = write_run(tmp_path, "a b#c", cells, scores=scores, parameters={"p": text}, summary={"s": text})
     write_index(tmp_path, [run])
     found = Parsed(tmp_path / "index.html")
-    for expected in (f"{text}, {text}", f"Fails: {text}", f"p{text}", f"s{text}", f"{text}\n{text}\n"):
+    for expected in (f"{text}, {text}", f"fails: {text}", f"p{text}", f"s{text}"):
         assert expected in found.text
+    assert f"<p>{html.escape(text)}</p>" in (tmp_path / "index.html").read_text(encoding="utf-8")
     assert "'=" not in found.text and all(found.all("b")) and not found.all("math")
     assert "a%20b%23c/a%20b%23c.html" in found.all("a", "href")
 
 
-def test_solutions_are_folded_everywhere_and_code_only_in_reports(tmp_path):
+def test_solutions_and_checks_are_folded_everywhere_and_other_code_only_in_reports(tmp_path):
     cells = [
         code("seats = 1", tags=["parameters"]),
-        code("import_it()"),
+        code("check_it()", tags=["checks"]),
         code("work()", shown("text/markdown", "Protect 35.")),
         markdown("## Why\n\nBy induction.", "solution"),
         code("solve()", shown("text/plain", "42 seats"), tags=["solution"]),
@@ -150,7 +152,7 @@ def test_solutions_are_folded_everywhere_and_code_only_in_reports(tmp_path):
     for found in (lesson, report):
         assert "Protect 35." in found.unfolded and "#why" not in found.all("a", "href")
         assert all(text in found.text and text not in found.unfolded for text in ("induction", "42 seats"))
-    assert "work()" in lesson.unfolded and lesson.all("details", "class") == ["solution"]
+    assert "work()" in lesson.unfolded and lesson.all("details", "class") == ["source", "solution"]
     assert "work()" not in report.unfolded and "work()" in report.text
     assert report.all("details", "class") == ["source", "source", "solution"]
 
@@ -165,6 +167,13 @@ def test_a_page_on_its_own_links_to_nothing_that_is_not_there(tmp_path):
     text = "[a](02_second.ipynb) [b](../docs/x.md) [c](#nowhere) ![d](d.png) [e](https://example.org/e)"
     found = page(tmp_path, markdown(text))
     assert found.all("a", "href") == ["https://example.org/e"] and "a b c d e" in found.text
+
+
+def test_a_file_that_the_prose_names_is_linked_if_the_run_wrote_it(tmp_path):
+    (tmp_path / "tables").mkdir()
+    (tmp_path / "tables" / "limits.csv").touch()
+    found = page(tmp_path, markdown("See `tables/limits.csv` and `tables/audit.csv`."))
+    assert found.all("a", "href") == ["tables/limits.csv"]
 
 
 def test_links_follow_the_runs_that_the_folder_holds(tmp_path):
@@ -192,7 +201,9 @@ def index(tmp_path_factory):
 def test_verdicts_are_counted_by_paper_and_basis(index):
     table = re.search(r'(?s)<table class="verdicts">.*?</table>', index.read_text(encoding="utf-8"))[0]
     assert [" ".join(Parsed(row).text.split()) for row in table.split("</tr>")[1:-1]] == [
-        "Paper A 01 Seats 02 Demand 2 1 2 1 1 0",
+        "Paper A 2 1 2 1 1 0",
+        "01 Seats",
+        "02 Demand",
         "as stated 2 0 2 0 1 0",
         "inferred convention 0 1 0 0 0 0",
         "from printed inputs 0 0 0 1 0 0",
@@ -206,6 +217,14 @@ def test_a_shared_cause_is_given_once_and_each_row_leads_to_its_own_output(index
     places = [to.partition("#")[2] for to in found.all("a", "href") if ".html#" in to]
     assert places == ["plot-figure-2-1", "result-table-2-1", "result-table-2-1-2", "result-lemma-1"]
     assert found.all("img") == [{"src": "01_first/figures/figure_2_1.png", "alt": "A blue box."}]
+
+
+def test_causes_that_only_start_alike_are_kept_apart(tmp_path):
+    causes = [f"No cause found. We tried {what} and it did not help." for what in ("this", "that", "this")]
+    scores = [score("Table 1", str(row), "differs", cause) for row, cause in enumerate(causes)]
+    write_index(tmp_path, [write_run(tmp_path, "01_made_up", [], scores=scores)])
+    text = Parsed(tmp_path / "index.html").text
+    assert [text.count(cause) for cause in causes[:2]] == [1, 1] and text.count("Table 1, ") == 3
 
 
 def test_only_our_own_page_is_ours(index, tmp_path):

@@ -61,26 +61,33 @@ class _Page:
                 del self.prose.headings[headings:]
                 parts.append(_fold("Solution", "".join(markup for _, markup in blocks), "solution"))
                 continue
-            for label, group in groupby(blocks, lambda block: block[0] if self._is_report else ""):
+            for label, group in groupby(blocks, lambda block: block[0]):
                 markup = "".join(markup for _, markup in group)
                 parts.append(_fold(label, markup, "source") if label else markup)
-        body = re.sub(r"<table\b", '<div class="scroll"><table', "".join(parts))
-        return body.replace("</table>", "</table></div>")
+        body = re.sub(r"<code>((?:tables|figures)/\w[\w.-]*)</code>(?!</a>)", self._file_link, "".join(parts))
+        return body.replace("<table", '<div class="scroll"><table').replace("</table>", "</table></div>")
+
+    def _file_link(self, named: re.Match[str]) -> str:
+        files = self.files(named[1])
+        return f'<a href="{files[named[1]]}">{named[0]}</a>' if files else named[0]
 
     def _blocks(self, cell: Node) -> Iterator[tuple[str, str]]:
-        """A cell's parts, each with the label that it would be folded under, if any."""
+        """A cell's parts, each with the label that it is folded under, if any."""
         source = "".join(cell["source"])
         if cell["cell_type"] == "markdown":
             yield "", self.prose.render(source, cell.get("attachments"))
         elif cell["cell_type"] == "code" and source.strip():
-            if "injected-parameters" in _tags(cell):
-                yield "Parameters", '<p class="caption">This run set these parameters:</p>' + code(source)
-            else:
-                yield "Parameters" if "parameters" in _tags(cell) else "Code", code(source)
+            note = '<p class="caption">This run set:</p>' * ("injected-parameters" in _tags(cell))
+            yield self._label(_tags(cell)), note + code(source)
         for output in cell.get("outputs", []):
             if markup := self._output(output):
                 anchor = f' id="{self._anchors[id(output)]}"' if id(output) in self._anchors else ""
                 yield "", f'<div class="output"{anchor}>{markup}</div>\n'
+
+    def _label(self, tags: list[str]) -> str:
+        if self._is_report:
+            return "Parameters" if {"parameters", "injected-parameters"} & set(tags) else "Code"
+        return "Checks of the parameters" if "checks" in tags else ""
 
     def _output(self, output: Node) -> str:
         if output["output_type"] == "error":

@@ -7,7 +7,9 @@ import os
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from rmlib.report.scorecard import ADVERSE, closing
@@ -66,13 +68,13 @@ class Run:
     def causes(self) -> list[Cause]:
         """The differences and failed claims, by cause.
 
-        A row's ``cause`` ends with evidence of its own, so rows belong together if they open with the same
-        sentence, and their cause is all the sentences that they share.
+        A row's ``cause`` ends with evidence of its own, so rows belong together if they open in the same
+        way, and their cause is all the sentences that they share.
         """
         groups: dict[str, list[Row]] = defaultdict(list)
         for row in self.scores:
             if row["verdict"] in ADVERSE:
-                groups[_sentences(row["cause"])[0]].append(row)
+                groups[_opening(row["cause"])].append(row)
         causes = []
         for rows in groups.values():
             shared = " ".join(os.path.commonprefix([_sentences(row["cause"]) for row in rows]))
@@ -93,7 +95,12 @@ def _sentences(text: str) -> list[str]:
     return re.split(r"(?<=[.?!])\s+(?![a-z])", text.strip())
 
 
-def _json(path: Path) -> dict:
+def _opening(cause: str) -> str:
+    """Enough sentences to tell one cause from another, which "No cause found." is not."""
+    return next((text for text in accumulate(_sentences(cause), "{} {}".format) if len(text) > 30), cause)
+
+
+def _json(path: Path) -> dict[str, Any]:
     try:
         return dict(json.loads(path.read_bytes()))
     except (FileNotFoundError, ValueError):
