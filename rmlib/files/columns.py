@@ -1,6 +1,7 @@
 """From a table's cells to checked columns of names, dates, numbers and flags."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,7 +17,7 @@ from rmlib.files.limits import MAX_AMOUNT, MAX_COUNT
 from rmlib.files.margins import trim
 from rmlib.files.table import FilePath, read_table
 
-_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})(?:[.,]0{1,2})?")
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]*)(\.00?)?|[0-9](\.[0-9]+)?[eE]\+[0-9]{1,2}")
 _CODE = re.compile(r"0\d+|\d{16,}")
 
 
@@ -42,29 +43,46 @@ class Columns:
         self._read: dict[str, tuple[Floats, Floats, list[str]]] = {}
 
     def names(self, name: str) -> NDArray[Any]:
-        """Text, exactly as written."""
-        column = self.table.columns[name]
+        """Text as written, except that "saver" joins "Saver" if the two never compete for a row."""
+        table, column = self.table, self.table.columns[name]
         texts = [str(value) for value in column.values]
         self._require(name)
         errors = column.spread([bool(ERRORS.fullmatch(text)) for text in texts])
-        self.table.forbid(name, errors, "{} is a spreadsheet's error, not a name.")
-        spellings: dict[str, str] = {}
-        for text in texts:
-            first = spellings.setdefault("".join(text.lower().split()), text)
-            if first != text:
-                pair = f"{shown(first)} and {shown(text)}"
-                self.table.notes.append(f"In the column {shown(column.header)}, {pair} are kept apart.")
-                break
+        table.forbid(name, errors, "{} is a spreadsheet's error, not a name.")
+
+        keys = ["".join(unicodedata.normalize("NFKC", text).lower().split()).rstrip(".") for text in texts]
+        rarest_first = np.argsort(-np.bincount(column.codes), kind="stable")[::-1]
+        commonest = {keys[code]: code for code in rarest_first}
+        usual = np.array([commonest[key] for key in keys])
+        odd = np.flatnonzero(usual != np.arange(len(texts)))
+        if odd.size:
+            labels = pd.DataFrame({n: table.columns[n].codes for n in table.layout.labels if n in table})
+            apart = (
+                labels.assign(**{name: column.spread(usual)}).duplicated().sum() > labels.duplicated().sum()
+            )
+            pair = f"{shown(texts[odd[0]])} is {'kept apart from' if apart else 'read as'}"
+            more = f", and likewise {odd.size - 1:,} more" if odd.size > 1 else ""
+            table.notes.append(
+                f"In the column {shown(column.header)}, {pair} {shown(texts[usual[odd[0]]])}{more}."
+            )
+            texts = texts if apart else [texts[code] for code in usual]
         return column.spread(np.array(texts, dtype=object))
 
     def moments(self, name: str, *, numbered: bool = False) -> NDArray[Any]:
         """Dates if they are dates, whole numbers if ``numbered`` and they are plain ones, or else text."""
         self._require(name)
-        column = self.table.columns[name]
-        wholes = [_WHOLE.fullmatch(str(value)) for value in column.values] if numbered else [None]
-        if all(wholes):
-            return column.spread(np.array([int(whole[1]) for whole in wholes if whole], dtype=np.int64))
-        dates = read_dates(self.table, name, self.date_order, bare_numbers=not numbered)
+        table, column = self.table, self.table.columns[name]
+        if numbered:
+            texts = [unicodedata.normalize("NFKC", str(value)) for value in column.values]
+            numbers = np.array([float(text) if _WHOLE.fullmatch(text) else np.nan for text in texts])
+            faults = column.spread((numbers % 1 != 0) | (np.abs(numbers) > 2**53))
+            if not faults.any():
+                return column.spread(numbers.astype(np.int64))
+            if faults.mean() < 0.5:
+                gaps = column.spread([bool(GAPS.fullmatch(text)) for text in texts])
+                table.forbid(name, gaps, "{} stands for a missing value.")
+                self._note_text(name, faults)
+        dates = read_dates(table, name, self.date_order, bare_numbers=not numbered)
         return self.names(name) if dates is None else dates
 
     def flags(self, name: str) -> Bools:
@@ -124,9 +142,7 @@ class Columns:
     def _require(self, name: str) -> None:
         column = self.table.columns[name]
         if "" in column.values:
-            hint = (
-                "" if self.table.separator else " Merged cells and formulas never calculated are empty too."
-            )
+            hint = "" if self.table.separator else " A formula that was never calculated is empty too."
             empty = column.codes == column.values.index("")
             self.table.forbid(name, empty, f"the cell is empty, so its value is missing.{hint}")
 
@@ -209,7 +225,7 @@ class Columns:
         )
 
     def _other(self, name: str) -> NDArray[Any]:
-        table, column = self.table, self.table.columns[name]
+        column = self.table.columns[name]
         texts = [str(value) for value in column.values]
         if all(text.lower() in FLAGS and len(text) > 1 for text in texts):
             return self.flags(name)
@@ -224,11 +240,12 @@ class Columns:
                 is_whole = ((values % 1 == 0) & (np.abs(values) < 2**53)).all()
                 return column.spread(values.astype(np.int64) if is_whole else values)
             if column.spread(faults).mean() < 0.5:
-                where = table.listed(column.spread(faults))
-                table.notes.append(
-                    f"The column {shown(column.header)} is read as text: no number in {where}."
-                )
+                self._note_text(name, column.spread(faults))
         return column.spread(np.array(texts, dtype=object))
+
+    def _note_text(self, name: str, faults: Bools) -> None:
+        header, where = shown(self.table.columns[name].header), self.table.listed(faults)
+        self.table.notes.append(f"The column {header} is read as text: no plain number in {where}.")
 
 
 def first_rows(frame: pd.DataFrame, key: list[str]) -> Ints:

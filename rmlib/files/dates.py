@@ -133,6 +133,17 @@ def _settle_order(table: Table, name: str, parts: list[_Parts], given: str | Non
         invalid = column.spread([date is None for date in readings[nearest]])
         table.forbid(name, invalid, f"{{}} is not a date{how}. Correct it. {_AS_TEXT}")
 
+    # A spreadsheet set to the other order swaps day and month where it can, and leaves the rest as text.
+    converted = [part for part in parts if part.order == "ymd"]
+    swappable = converted and all(part.numbers[2] <= 12 for part in converted)
+    if swappable and not given and open_parts and all(max(part.numbers[:2]) > 12 for part in open_parts):
+        cause = (
+            "{} is text, while the dates with a day up to 12 are spelt another way. A spreadsheet may "
+            "have swapped their days and months. Export them again or, if they are right, set date_order to "
+            f'"{possible[0]}".'
+        )
+        table.forbid(name, column.spread([not part.order for part in parts]), cause)
+
     # 31/01/24 could be 24 January 2031. That is a rival only if it draws the dates closer together.
     span = {order: max(readings[order]) - min(readings[order]) for order in possible}
     if "ymd" in possible[1:] and span["ymd"] >= span[possible[0]]:

@@ -29,8 +29,8 @@ def fill_missing(file: Columns, sales: pd.DataFrame, missing: str) -> pd.DataFra
         cause = (
             f"{file.describe(at, ['route', 'departure'])} has no row for the class "
             f"{shown(sales['fare_class'].iloc[absent])}, which row {table.rows[absent]} has. "
-            f'Add the missing rows ({total:,} in all), or set missing to "zero" if such a class was open and '
-            'sold nothing, or to "closed" if it was not on sale.'
+            f"Unless a name is misspelt, add the missing rows ({total:,} in all), or set missing to "
+            '"zero" if such a class was open and sold nothing, or to "closed" if it was not on sale.'
         )
         table.refuse("fare_class", at, cause)
     if len(sales) + total > MAX_ROWS:

@@ -99,7 +99,7 @@ def read_table(path: FilePath, layout: Layout, columns: Mapping[str, str] | None
     notes: list[str] = []
     if data.startswith(b"PK\x03\x04"):
         separator = ""
-        name, header, rows = _choose_sheet(name, data, layout, renames, sheet, notes)
+        name, header, rows, worksheet = _choose_sheet(name, data, layout, renames, sheet, notes)
     else:
         encoding = text.find_encoding(name, data)
         if encoding == "cp1252":
@@ -112,6 +112,8 @@ def read_table(path: FilePath, layout: Layout, columns: Mapping[str, str] | None
     check_header(name, header, layout)
     table = Table(name, layout, separator, np.empty(0, np.int64), {}, notes + header.notes)
     _read_body(table, header, rows)
+    if not separator:
+        _unmerge(table, header, xlsx.merged_down(name, worksheet))
     return table
 
 
@@ -132,7 +134,7 @@ def _read_bytes(path: FilePath) -> tuple[str, bytes]:
 
 def _choose_sheet(
     name: str, data: bytes, layout: Layout, renames: Mapping[str, str], wanted: str | None, notes: list[str]
-) -> tuple[str, Header, Rows]:
+) -> tuple[str, Header, Rows, Any]:
     sheets = xlsx.open_sheets(name, data)
     if wanted is None:
         titles = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"]
@@ -151,7 +153,25 @@ def _choose_sheet(
     if len(sheets) > 1:
         notes.append(f"Of the workbook's {len(sheets)} sheets, only {shown(best)} is read.")
         name = f"{name}, sheet {shown(best)}"
-    return name, headers[best], tries[best]
+    return name, headers[best], tries[best], sheets[best]
+
+
+def _unmerge(table: Table, header: Header, merged: set[tuple[int, int, int]]) -> None:
+    """Give every row the merged cell that stands beside it. Sales would then count twice, so not those."""
+    changed = set()
+    for place, top, bottom in sorted(merged):
+        name = header.names[place] if place < len(header.names) else ""
+        first, end = np.searchsorted(table.rows, [top, bottom + 1])
+        if name not in ("", "sales") and first < end and table.rows[first] == top:
+            codes = table.columns[name].codes
+            codes[first:end] = codes[first]
+            changed.add(name)
+    for name in sorted(changed):
+        column = table.columns[name]
+        column.keep(np.ones(len(table.rows), dtype=bool))
+        table.notes.append(
+            f"In the column {shown(column.header)}, a merged cell counts for each of its rows."
+        )
 
 
 def _read_body(table: Table, header: Header, rows: Rows) -> None:

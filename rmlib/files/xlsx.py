@@ -62,6 +62,20 @@ def sheet_rows(name: str, sheet: Any) -> Rows:
                 yield number, [_content(cell) for cell in row]
 
 
+def merged_down(name: str, sheet: Any) -> set[tuple[int, int, int]]:
+    """The column (from 0), first row and last row of each merged cell that is one column wide."""
+    from openpyxl.utils import column_index_from_string
+
+    # openpyxl reports merged cells only when it holds the whole sheet in memory.
+    found, text = set(), b""
+    with _reading(name), sheet._get_source() as source:
+        while block := source.read(1 << 20):
+            text = text[-100:] + block
+            for letters, top, bottom in re.findall(rb'mergeCell ref="([A-Z]+)(\d+):\1(\d+)"', text):
+                found.add((column_index_from_string(letters.decode()) - 1, int(top), int(bottom)))
+    return found
+
+
 def _content(cell: Any) -> Cell:
     value = cell.value
     if value is None:
