@@ -11,13 +11,10 @@ from rmlib import _checks as checks
 from rmlib._checks import Bools, Floats
 from rmlib.errors import NotIdentifiedError
 from rmlib.estimation.censored_likelihood import Likelihood, pack
-from rmlib.estimation.censored_sample import Sample, parameters, prepare
+from rmlib.estimation.censored_sample import BLOCK, Sample, parameters, prepare
 from rmlib.estimation.truncated_normal import corner, tail
 
 __all__ = ["EMPath", "em_path", "em_paths"]
-
-#: Samples climb together in groups of about this many rows, which fit in the processor's cache.
-GROUP_ROWS = 15_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +138,7 @@ def em_paths(
             )
         by_shape.setdefault(sample.basis.shape, []).append((place, sample))
     for (_, n), alike in by_shape.items():
-        size = 1 + GROUP_ROWS // n
+        size = 1 + BLOCK // n
         for start in range(0, len(alike), size):
             places, group = zip(*alike[start : start + size], strict=True)
             results.update(zip(places, _climb(group, spread, rho, tolerance, max_steps, ddof), strict=True))

@@ -26,14 +26,16 @@ def check_rows(n: int, regressors: int, classes: int) -> None:
 
 
 def check_maximum(
-    sales: Floats, sold_out: Bools, design: Floats, class_names: tuple[str, ...], names: tuple[str, ...]
+    rows: Floats, sold_out: Bools, open_rows: int, class_names: tuple[str, ...], names: tuple[str, ...]
 ) -> None:
-    """Raise unless a maximum exists. Each array has a column for each flight; ``design`` starts with 1s."""
-    rows = np.vstack([design, sales]).T
-    if not _null_space(rows[~sold_out.any(axis=0)]).size:
+    """Raise unless a maximum exists.
+
+    A row holds a 1, the regressors and the sales. Nothing sold out on the first ``open_rows`` of them.
+    """
+    if not _null_space(rows[:open_rows]).size:
         return
-    p = len(design)
-    if (null := _null_space(design.T)).size:
+    p = 1 + len(names)
+    if (null := _null_space(rows[:, :p])).size:
         involved = _involved(np.abs(null).max(axis=1), names)
         raise NotIdentifiedError(
             f"the regressors are collinear: {involved} can be written from one another and the intercept, "
@@ -41,7 +43,7 @@ def check_maximum(
         )
     for j, name in enumerate(class_names):
         _check_class(rows[:, [*range(p), p + j]], sold_out[j], name, names)
-    if len(sales) == 2:
+    if len(class_names) == 2:
         _check_correlation(rows, *sold_out)
 
 

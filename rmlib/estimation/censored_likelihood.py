@@ -12,7 +12,7 @@ from scipy import special
 
 from rmlib._checks import Floats
 from rmlib.errors import NotIdentifiedError
-from rmlib.estimation.censored_sample import Sample
+from rmlib.estimation.censored_sample import BLOCK, Sample
 from rmlib.estimation.truncated_normal import LOG_ROOT_2PI, corner_rates, hazard
 
 MAX_STEPS = 200
@@ -37,16 +37,22 @@ class Likelihood:
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
         self.seen = (~sample.sold_out).sum(axis=1).tolist()
-        # A class's block of the point, times its matrix here, gives its standardised residuals.
-        self.slopes = [np.vstack([-sample.basis, sales]) for sales in sample.sales]
         size = len(sample.basis) + 1
-        self.blocks = [slice(j * size, (j + 1) * size) for j in range(len(self.seen))]
+        self.classes = [slice(j * size, (j + 1) * size) for j in range(len(self.seen))]
 
     def __call__(self, point: Floats) -> tuple[float, Floats, Floats]:
         """The value, the gradient and the Hessian."""
-        value, gradient, hessian = self._one(point) if len(self.seen) == 1 else self._two(point)
-        for block, seen in zip(self.blocks, self.seen, strict=True):
-            last = block.stop - 1
+        sample, part = self.sample, self._one if len(self.seen) == 1 else self._two
+        value, gradient, hessian = 0.0, np.zeros(len(point)), np.zeros((len(point), len(point)))
+        for start in range(0, len(sample.order), BLOCK):
+            rows = slice(start, start + BLOCK)
+            # A class's part of the point, times its matrix here, gives its standardised residuals.
+            slopes = [np.concatenate([-sample.basis[:, rows], sales[None, rows]]) for sales in sample.sales]
+            ends = [min(max(end - start, 0), BLOCK) for end in sample.ends]
+            more = part(point, slopes, ends)
+            value, gradient, hessian = value + more[0], gradient + more[1], hessian + more[2]
+        for own, seen in zip(self.classes, self.seen, strict=True):
+            last = own.stop - 1
             value += seen * (math.log(point[last]) - LOG_ROOT_2PI)
             gradient[last] += seen / point[last]
             hessian[last, last] -= seen / point[last] ** 2
@@ -81,18 +87,18 @@ class Likelihood:
 
     def _start(self) -> Floats:
         """Least squares on the sales, stretched as if each class had been cut off at one common limit."""
-        sales, basis, neither = self.sample.sales, self.sample.basis, self.sample.regions[0]
+        sales, basis, neither = self.sample.sales, self.sample.basis, slice(self.sample.ends[0])
         n = basis.shape[1]
         weights = sales @ basis.T / n
-        residuals = sales - weights @ basis
+        variance = np.vecdot(sales, sales) / n - np.vecdot(weights, weights)
         share = (np.array(self.seen) / n).clip(0.1, 0.999)
         limit = special.ndtri(share)
         # The mean and mean square of min(Z, limit), for a standard normal Z.
         mean = limit * (1 - share) - np.exp(-0.5 * limit * limit - LOG_ROOT_2PI)
-        sd = np.sqrt(np.vecdot(residuals, residuals) / n / (share + limit * mean - mean * mean))
+        sd = np.sqrt(variance / (share + limit * mean - mean * mean))
         weights /= share[:, None]
-        weights[:, 0] -= sd * mean / basis[0, 0]
-        errors = (sales - weights @ basis)[:, neither]
+        weights[:, 0] -= sd * mean
+        errors = sales[:, neither] - weights @ basis[:, neither]
         errors -= errors.sum(axis=1, keepdims=True) / (neither.stop + 1)
         products = errors @ errors.T + np.diag(sd * sd) / 2
         return pack(weights, sd, products[0, -1] / math.sqrt(products[0, 0] * products[-1, -1]))
@@ -101,17 +107,17 @@ class Likelihood:
         """Deviations stay positive, and the correlation neither leaps nor rounds to 1."""
         if len(self.seen) == 2 and not (abs(step[-1]) <= 1 and abs(point[-1] + step[-1]) < 16):
             return False
-        return all(point[block.stop - 1] + step[block.stop - 1] > 0 for block in self.blocks)
+        return all(point[own.stop - 1] + step[own.stop - 1] > 0 for own in self.classes)
 
-    def _one(self, point: Floats) -> tuple[float, Floats, Floats]:
-        (slopes,) = self.slopes
-        value, first, second = _terms(point @ slopes, self.seen[0])
-        return value, slopes @ first, slopes * second @ slopes.T
+    def _one(self, point: Floats, slopes: list[Floats], ends: list[int]) -> tuple[float, Floats, Floats]:
+        (x,) = slopes
+        value, first, second = _terms(point @ x, ends[0])
+        return value, x @ first, x * second @ x.T
 
-    def _two(self, point: Floats) -> tuple[float, Floats, Floats]:
-        (x, y), (i, j), t = self.slopes, self.blocks, float(point[-1])
+    def _two(self, point: Floats, slopes: list[Floats], ends: list[int]) -> tuple[float, Floats, Floats]:
+        (x, y), (i, j), t = slopes, self.classes, float(point[-1])
         u, v = point[i] @ x, point[j] @ y
-        neither, first, second, both = self.sample.regions
+        neither, first, second, both = map(slice, [0, *ends], ends)
         parts = np.empty((9, len(u)))
         front = slice(first.stop)
         value, parts[:, front] = _one_seen(u[front], v[front], t, neither.stop)

@@ -11,6 +11,8 @@ from rmlib.estimation import censored_identification as identification
 
 #: More than this is a mistake, such as a dummy for every row, and would take minutes to fit.
 MAX_REGRESSORS = 1000
+#: Rows are worked on this many at a time, which fit in the processor's cache.
+BLOCK = 15_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +25,8 @@ class Sample:
 
     sales: Floats  # (classes, n); the lower bound on demand where sold out
     sold_out: Bools  # (classes, n)
-    basis: Floats  # (1 + r, n); each row has mean square 1, and the first is constant
-    regions: tuple[slice, ...]
+    basis: Floats  # (1 + r, n); each row has mean square 1, and the first is all ones
+    ends: list[int]  # where each region's rows end
     order: Ints  # each row's place in the input
     centre: Floats  # (classes,)
     scale: Floats  # (classes,)
@@ -87,27 +89,34 @@ def prepare(sales: Any, sold_out: Any, regressors: Any, whole_seats: bool = Fals
     names = labels(regressors) or tuple(f"x{j + 1}" for j in range(columns.shape[1]))
     identification.check_rows(n, columns.shape[1], classes)
 
-    region = flags @ np.array([1, 2][:classes])
+    region = flags.view(np.uint8) @ np.array([1, 2][:classes], np.uint8)
     order = region.argsort(kind="stable")
     ends = np.bincount(region, minlength=2**classes).cumsum().tolist()
-    regions = tuple(map(slice, [0, *ends], ends))
-    flags = np.ascontiguousarray(flags[order].T)
-    standard, centres, scales = _standardise(np.vstack([bounds[order].T, columns[order].T]))
-    design = np.vstack([np.ones(n), standard[classes:]])
-    identification.check_maximum(standard[:classes], flags, design, class_names, names)
+    flags = flags.T.take(order, axis=1)
+    # Ones, regressors and sales share one array, changed in place: copies would cost as much as the fit.
+    p = 1 + columns.shape[1]
+    data = np.ones((p + classes, n))
+    for row, column in zip(data[1:], [*columns.T, *bounds.T], strict=True):
+        row[:] = column[order]
+    centres, scales = np.array([(0, 1), *map(_standardise, data[1:])]).T
+    identification.check_maximum(data.T, flags, ends[0], class_names, names)
 
-    basis, triangle = np.linalg.qr(design.T)
-    unscale = np.diag([1, *(1 / scales[classes:])])
-    unscale[0, 1:] = -centres[classes:] / scales[classes:]
+    to_coefficients = np.diag(1 / scales[:p])
+    to_coefficients[0, 1:] = -centres[1:p] / scales[1:p]
+    for _ in range(2):  # the second pass removes the rounding errors of the first
+        change = np.linalg.inv(np.linalg.cholesky(data[:p] @ data[:p].T / n))
+        to_coefficients = to_coefficients @ change.T
+        for start in range(0, n, BLOCK):
+            data[:p, start : start + BLOCK] = change @ data[:p, start : start + BLOCK]
     return Sample(
-        sales=standard[:classes],
+        sales=data[p:],
         sold_out=flags,
-        basis=np.ascontiguousarray(basis.T) * n**0.5,
-        regions=regions,
+        basis=data[:p],
+        ends=ends,
         order=order,
-        centre=centres[:classes],
-        scale=scales[:classes],
-        to_coefficients=unscale @ np.linalg.inv(triangle) * n**0.5,
+        centre=centres[p:],
+        scale=scales[p:],
+        to_coefficients=to_coefficients,
         given=given,
         regressors=columns,
         class_names=class_names,
@@ -166,13 +175,15 @@ def _check_alignment(sales: Any, other: Any, name: str) -> None:
             raise ValueError(f"{name} has the {what} of sales in another order: sort both in the same way")
 
 
-def _standardise(rows: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each row with mean 0 and mean absolute value 1. One that is constant, up to rounding, becomes zeros."""
-    centre = rows.mean(axis=1)
-    centred = rows - centre[:, None]
-    scale = np.abs(centred).mean(axis=1)
-    constant = scale <= 1e-14 * np.abs(centre)
-    centred[constant], scale[constant] = 0, 1
-    if not 1e-60 < scale.min() <= scale.max() < 1e60:
+def _standardise(row: Floats) -> tuple[float, float]:
+    """Bring a row to mean 0 and mean absolute value 1, in place, and return its centre and scale."""
+    centre = row.sum() / len(row)
+    row -= centre
+    scale = np.abs(row).sum() / len(row)
+    if scale <= 1e-14 * abs(centre):  # constant, up to rounding
+        row[:] = 0
+        return centre, 1.0
+    if not 1e-60 < scale < 1e60:
         raise ValueError("sales and regressors must vary by between 1e-60 and 1e60: use other units")
-    return centred / scale[:, None], centre, scale
+    row /= scale
+    return centre, scale

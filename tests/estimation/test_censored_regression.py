@@ -114,6 +114,19 @@ def test_the_order_of_rows_and_classes_does_not_matter(seed, correlation):
     assert_allclose(np.linalg.lstsq(design, fit.expected_demand)[0], fit.coefficients, atol=1e-5)
 
 
+@pytest.mark.parametrize("classes", [0, slice(None)])
+def test_repeating_every_row_only_shrinks_the_standard_errors(classes):
+    sales, sold_out, regressors = flights(100)
+    data = sales[:, classes], sold_out[:, classes], regressors
+    once, often = (
+        censored_regression(*data),
+        censored_regression(*(part.repeat(400, axis=0) for part in data)),
+    )
+    assert_allclose(often.parameters, once.parameters, rtol=1e-7)
+    assert_allclose(often.standard_errors * 20, once.standard_errors, rtol=1e-4)
+    assert often.log_likelihood == pytest.approx(400 * once.log_likelihood)
+
+
 def test_a_sell_out_far_in_the_tail():
     sales, sold_out, regressors = flights(3000, capacity=245, limit=200)
     sales[0], sold_out[0] = [2000, 500], True
