@@ -1,4 +1,4 @@
-"""Make a plain ``pytest`` check the notebooks too: strictly in the pinned environment, and laxly in another."""
+"""Make a plain ``pytest`` check the notebooks too: strictly in the pinned environment, laxly in another."""
 
 import os
 import sys
