@@ -46,7 +46,7 @@ def spell(value: Any, decimals: int | None = None) -> str:
         decimals = 0
     elif decimals is None:
         decimals = _decimals([number])
-    if decimals > 8:
+    if decimals > 8 and abs(number) < 1e-4:
         return f"{number:.2g}"
     return f"{number:z{',' if abs(number) >= 10_000 else ''}.{decimals}f}"
 
