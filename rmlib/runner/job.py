@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,9 @@ from rmlib.runner.parallel import Stopped
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
+
+# The libraries behind a page make no promise about threads.
+_ONE_PAGE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -115,15 +119,25 @@ def produce(
     return job.record(error)
 
 
-def perform(job: Job, folder: Path, area: Path, make: Callable[[Job, Path, Path], Record]) -> Outcome:
-    """Have ``make``, which is like ``produce``, fill a staging folder, and publish that or the failure."""
+def perform(
+    job: Job,
+    folder: Path,
+    area: Path,
+    make: Callable[[Job, Path, Path], Record],
+    publishing: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext,
+) -> Outcome:
+    """Have ``make``, which is like ``produce``, fill a staging folder, and publish that or the failure.
+
+    A success is published inside the context that ``publishing`` gives.
+    """
     try:
         with folders.staging(area) as staged:
             record = make(job, staged, folder)
             try:
                 if record["error"] is None:
                     _require_unchanged(job)
-                    folders.publish(staged, folder, record)
+                    with publishing():
+                        folders.publish(staged, folder, record)
                     with contextlib.suppress(OSError):
                         folders.discard(folders.failed_beside(folder))
                     return Outcome(folder)
@@ -156,4 +170,5 @@ def _write(notebook: "NotebookNode", stem: Path, error: str | None) -> None:
 
     Path(f"{stem}.ipynb").write_text(nbformat.v4.writes(notebook) + "\n", encoding="utf-8", newline="\n")
     if error is None:
-        write_page(notebook, Path(f"{stem}.html"))
+        with _ONE_PAGE_AT_A_TIME:
+            write_page(notebook, Path(f"{stem}.html"))

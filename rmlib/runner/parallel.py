@@ -1,5 +1,6 @@
 """Do runs side by side, show how far they are, and stop them cleanly."""
 
+import os
 import sys
 import threading
 import time
@@ -13,7 +14,7 @@ from tqdm import tqdm
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_SECONDS_BETWEEN_LINES = 5
+_SECONDS_BETWEEN_LINES = 10
 
 
 class Stopped(Exception):
@@ -69,15 +70,14 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def cell_progress(label: str, *, quiet_seconds: float = 0) -> Iterator[Callable[[int, int], None]]:
+def cell_progress(label: str, *, sparse: bool = False) -> Iterator[Callable[[int, int], None]]:
     """A function to call before each cell: it moves a bar in a terminal, and elsewhere prints a line.
 
-    Nothing is shown for the first ``quiet_seconds``, so that many short runs do not flood the screen.
+    ``sparse`` gives only an occasional line, so that many short runs do not flood the screen.
     """
-    start = time.monotonic()
-    if sys.stderr.isatty() and not quiet_seconds:
+    if not sparse and _has_screen():
         shape = "{desc} |{bar:20}| {n_fmt}/{total_fmt} cells, {elapsed}"
-        with tqdm(desc=label, total=1, bar_format=shape, leave=False, dynamic_ncols=True) as bar:
+        with tqdm(desc=label, total=0, bar_format=shape, leave=False, dynamic_ncols=True) as bar:
 
             def move(done: int, total: int) -> None:
                 bar.n, bar.total = done, total
@@ -85,14 +85,21 @@ def cell_progress(label: str, *, quiet_seconds: float = 0) -> Iterator[Callable[
 
             yield move
         return
-    last_time, last_quarter = 0.0, -1
+    last_time, last_quarter = time.monotonic(), -1
 
     def line(done: int, total: int) -> None:
         nonlocal last_time, last_quarter
-        if time.monotonic() - start < quiet_seconds:
-            return
-        if 4 * done // total > last_quarter or time.monotonic() - last_time > _SECONDS_BETWEEN_LINES:
-            last_time, last_quarter = time.monotonic(), 4 * done // total
+        quarter = -1 if sparse else 4 * done // total
+        if quarter > last_quarter or time.monotonic() - last_time > _SECONDS_BETWEEN_LINES:
+            last_time, last_quarter = time.monotonic(), quarter
             say(f"{label}: cell {done + 1}/{total}")
 
     yield line
+
+
+def _has_screen() -> bool:
+    # A container's terminal can have no size, and then tqdm draws nothing.
+    try:
+        return min(os.get_terminal_size(sys.stderr.fileno())) > 0
+    except (OSError, ValueError):
+        return False

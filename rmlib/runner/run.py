@@ -4,7 +4,7 @@ import contextlib
 import csv
 import io
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -42,7 +42,7 @@ def run_jobs(jobs: Sequence[Job], out: Path) -> dict[str, Outcome]:
             job, folder, start = by_name[name], out / name, time.monotonic()
             with cell_progress(name) as on_cell:
                 make = partial(produce, threads=threads[name], on_cell=on_cell, stopped=stopped)
-                outcome = perform(job, folder, areas[name], make)
+                outcome = perform(job, folder, areas[name], make, partial(_without_index, out))
             say(f"{name}: {'failed' if outcome.error else 'done'} in {time.monotonic() - start:.0f} s")
             return outcome
 
@@ -76,6 +76,17 @@ def scorecard_rows(run: Path) -> list[dict[str, str]]:
         return []
     with (run / "scorecard.csv").open(encoding="utf-8", errors="replace", newline="") as file:
         return [{name: row[name] for name in scorecard.COLUMNS} for row in csv.DictReader(file, restval="")]
+
+
+@contextlib.contextmanager
+def _without_index(out: Path) -> Iterator[None]:
+    """Keep others from indexing a run while it changes, and remove the index that it is about to outdate."""
+    with folders.claim(out, "index", busy=None):
+        if pages.is_ours(out / "index.html"):
+            (out / "index.html").unlink()
+            if _is_scorecard(out / "scorecard.csv"):
+                (out / "scorecard.csv").unlink()
+        yield
 
 
 def _is_run(path: Path) -> bool:

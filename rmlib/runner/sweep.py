@@ -88,7 +88,7 @@ def sweep(
         def run(index: int, stopped: Callable[[], bool]) -> None:
             job, place, start = points[index], places[index], time.monotonic()
             label = describe(job.given, axes)
-            with cell_progress(label, quiet_seconds=10) as on_cell:
+            with cell_progress(label, sparse=True) as on_cell:
                 outcome = perform(job, place, area, partial(make, on_cell=on_cell, stopped=stopped))
             outcomes[index] = outcome
             ending = (

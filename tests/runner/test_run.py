@@ -140,6 +140,17 @@ def test_a_stopped_run_leaves_no_process_and_no_result(tiny, signals, background
     assert not any(path.is_dir() for path in Path("out/.rmlib").iterdir())
 
 
+def test_two_commands_can_put_different_notebooks_in_one_folder(tiny, signals, background):
+    (signals / "hold-1").touch()
+    process = background("run", tiny, "-p", "seats", "1", "--out", "out")
+    wait_for(lambda: started(signals, 1))
+    assert rmlib("run", write_tiny("other.ipynb"), "--out", "out").exit_code == 0
+    assert "tiny/tiny.html" not in Path("out/index.html").read_text()
+    (signals / "hold-1").unlink()
+    assert process.wait() == 0
+    assert all(f"{name}/{name}.html" in Path("out/index.html").read_text() for name in ("tiny", "other"))
+
+
 def test_reproduce_runs_every_notebook_though_some_fail(shelf, tiny):
     write_notebook(shelf / "01_dies.ipynb", "import os; os._exit(1)")
     write_notebook(shelf / "02_slips.ipynb", "x = 1", "{}['seats']")
