@@ -19,7 +19,8 @@ FLAT = 1e-10
 
 NO_CHOICES = (
     "No sale was made while products that differ in price or attributes were on offer together, so the "
-    "sales show no choice between products. Offer at least two such products side by side."
+    "sales show no choice between products. Offer at least two such products side by side. If products of "
+    "one price differ in appeal, name columns that say how in attributes."
 )
 ONE_SIDED = (
     "The choices between products have no finite fit: some product was never, or always, chosen over the "

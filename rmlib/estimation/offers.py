@@ -18,7 +18,7 @@ from rmlib._checks import Floats, Ints, shown
 
 LABELS = ("instance", "period", "product")
 RESERVED = (*LABELS, "sales", "duration", "rate_group", "intercept")
-MAX_ATTRIBUTES = 30
+MAX_ATTRIBUTES = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ def add_up(index: Ints, values: Floats, size: int = 0) -> Floats:
 
 def number_rows(*columns: Any) -> tuple[Ints, Ints]:
     """Number the distinct rows in sorted order. Also give the first row with each number."""
-    order = np.lexsort(columns[::-1])
+    order = np.lexsort(columns[::-1]) if len(columns) > 1 else np.argsort(columns[0])
     new = np.zeros(len(order), dtype=bool)
     new[:1] = True
     for column in columns:
@@ -106,7 +106,7 @@ def number_rows(*columns: Any) -> tuple[Ints, Ints]:
         new[1:] |= ordered[1:] != ordered[:-1]
     numbers = np.empty(len(order), dtype=np.int64)
     numbers[order] = new.cumsum() - 1
-    return numbers, order[new]
+    return numbers, np.minimum.reduceat(order, np.flatnonzero(new))
 
 
 def number_sets(owner: Ints, member: Ints) -> tuple[Ints, Ints]:

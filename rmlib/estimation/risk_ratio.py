@@ -28,7 +28,7 @@ class RiskRatioFit:
     market_size
         The customers who came to each instance, in the periods that the table lists.
     market_mean, market_sd
-        Their mean and sample deviation, which includes the estimates' noise. None for one instance's.
+        Their mean and sample deviation, with the estimates' noise. One instance has no deviation: None.
     coefficients
         "intercept", "price" and the attributes, beside a no-purchase weight of 1. None if the offers vary
         too little to separate them; weights, probabilities and market sizes are still determined.

@@ -76,6 +76,7 @@ class Estimator:
                 "offer set, a large market that seldom buys looks like a small one that often does. Change "
                 "the products or prices on offer between periods that share an arrival rate."
             )
+        self.compared = np.bincount(cells.offer[self.used], minlength=data.offer_count) > 0
         self.centre = data.x[item_sales > 0].mean(axis=0)
         self.basis = self._basis(item_sales)
         self.z = np.column_stack([np.ones(len(data.x)), (data.x - self.centre) @ self.basis])
@@ -130,7 +131,7 @@ class Estimator:
             )
         else:
             ratios, weights = pairing.mean_log_ratios(cells, self.pairs, cell_sales, copies)
-            offers = np.bincount(cells.offer[self.used], minlength=data.offer_count) > 0
+            offers = self.compared
             top, bottom = (offers.cumsum()[end] - 1 for end in (self.pairs.top, self.pairs.bottom))
             if self.method == "min_max":
                 point, value, found = min_max(self.z[offers], top, bottom, ratios, weights > 0)
@@ -143,7 +144,7 @@ class Estimator:
         return Estimates(point, value, np.where(chosen, self._outcome(point, found), ONE_SIDED))
 
     def _outcome(self, point: Floats, found: Bools) -> np.ndarray:
-        buys = self.purchase_probabilities(point)[np.unique(self.cells.offer[self.used])]
+        buys = self.purchase_probabilities(point)[self.compared]
         best, worst = buys.max(axis=0), buys.min(axis=0)
         # One product at a time, the paper takes it as known that a higher price sells less.
         rising = (

@@ -160,6 +160,7 @@ def bootstrap_ranges(
 
 
 def _central(values: Floats, unknown: Bools, most: Any, level: float) -> Floats:
-    low = np.quantile(np.where(unknown, 0, values), (1 - level) / 2, axis=1, method="lower")
-    high = np.quantile(np.where(unknown, most, values), (1 + level) / 2, axis=1, method="higher")
+    tail = (1 - level) / 2 + 1e-12  # so that rounding does not move an end by a whole sample
+    low = np.quantile(np.where(unknown, 0, values), tail, axis=1, method="lower")
+    high = np.quantile(np.where(unknown, most, values), 1 - tail, axis=1, method="higher")
     return np.column_stack([low, high])

@@ -1,0 +1,217 @@
+source: Talluri 2009
+settings:
+  market_mean: 125
+  market_sd: 20
+  instances: 100
+  product_prices: [70, 200]
+  product_other: [30, 5]
+  product_coefficients: [-0.005, -0.001]
+  product_no_purchase_weight: 0.25
+  prices: [50, 75, 100]
+  price_coefficient: -0.04
+  no_purchase_weight: 0.03
+items:
+  Section 2.1.4:
+    claims:
+      periods: The number of periods moves the bid prices, even at the same expected demand.
+
+  Section 2.2.2:
+    basis: inferred convention
+    claims:
+      certain market: >-
+        Programmes (5) and (3) agree when the market is certain and every period brings a customer.
+
+  Proposition 1:
+    bases: {one customer fewer: inferred convention}
+    claims:
+      seats: Each further seat is worth no more than the one before.
+      after an arrival: A seat is worth no more after a customer has arrived than before.
+      one customer fewer: A seat is worth no more if the market is one customer smaller, whatever its size.
+    differences:
+      after an arrival:
+        ours: 12.5
+        tolerance: 1e-9
+        cause: >-
+          Programme (5) conditions the remaining market on the arrival, and an arrival can be news of a
+          larger market. The appendix proves the inequality for max(M - 1, 0) without that conditioning.
+
+  Section 3.2:
+    claims:
+      variance: The log of a ratio of two binomial counts has a variance of about (1 - p1)/x1 + (1 - p2)/x2.
+
+  Proposition 2:
+    claims:
+      convex: The log risk ratio of a weaker offer to a stronger one is convex in the no-purchase weight.
+
+  Section 3.2.2:
+    claims:
+      convex sum: The sum of squared errors is convex in the no-purchase weight.
+    differences:
+      convex sum:
+        ours: 0.1715
+        tolerance: 0.001
+        cause: >-
+          The square of a convex function need not be convex where the function is negative. This sum is
+          bounded as the weight grows and is not constant, which no convex function can be.
+
+  Proposition 3:
+    claims:
+      quasiconvex: The risk ratio is quasiconvex in the coefficients, where it is at most 1.
+
+  Section 3.2.3:
+    claims:
+      squared error: The squared error of one log risk ratio is quasiconvex in the coefficients.
+      largest error: The largest squared error, objective (7), is quasiconvex in the coefficients.
+    differences:
+      squared error:
+        ours: 0.2799
+        tolerance: 0.001
+        cause: &one_sided >-
+          Proposition 3 makes the set where a ratio is small enough convex. A small squared error also needs
+          the ratio to be large enough, and that set is not convex.
+      largest error: {ours: 0.2483, tolerance: 0.001, cause: *one_sided}
+
+  Table 1:
+    depends: [product_prices, product_other, product_coefficients]
+    columns: [product 1, product 2, coefficient]
+    rows:
+      price: [70, 200, -0.005]
+      other: [30, 5, -0.001]
+
+  Table 2:
+    depends: [product_prices, product_other, product_coefficients, product_no_purchase_weight]
+    columns: [product 1, product 2]
+    rows:
+      both: [0.52608526, 0.281593148]
+      only 1: [0.732294324, null]
+      only 2: [null, 0.594185249]
+
+  Table 3:
+    depends: [product_prices, product_other, product_coefficients]
+    values: {first choice: 2, second choice: 2, third choice: 1}
+
+  Table 4:
+    depends: &case_1
+      - market_mean
+      - market_sd
+      - instances
+      - product_prices
+      - product_other
+      - product_coefficients
+      - product_no_purchase_weight
+    basis: from printed inputs
+    bases:
+      observations as a draw: as stated
+      null log-likelihood as a draw: as stated
+      log-likelihood as a draw: as stated
+      likelihood ratio as a draw: as stated
+      rho squared as a draw: as stated
+      adjusted rho squared as a draw: as stated
+    values:
+      null log-likelihood: -2364.325
+      log-likelihood: -2192.658
+      likelihood ratio: 343.334
+      rho squared: 0.073
+      adjusted rho squared: 0.072
+      observations as a draw: 3411
+      null log-likelihood as a draw: -2364.325
+      log-likelihood as a draw: -2192.658
+      likelihood ratio as a draw: 343.334
+      rho squared as a draw: 0.073
+      adjusted rho squared as a draw: 0.072
+
+  Table 5:
+    depends: *case_1
+    bases: {utility gap: from printed inputs}
+    values:
+      price coefficient: -0.0269
+      other coefficient: -0.114
+      utility gap: 0.647  # -130 times the first, plus 25 times the second
+    not_applicable:
+      price coefficient: &ridge >-
+        One offer set determines only the gap between the two utilities, which is scored instead.
+      other coefficient: *ridge
+
+  Table 6:
+    depends: *case_1
+    basis: inferred convention
+    bases:
+      product 1 in both as a draw: as stated
+      product 2 in both as a draw: as stated
+      only 1 as a draw: as stated
+      only 2 as a draw: as stated
+    columns: [product 1, product 2]
+    rows:
+      both: [0.530418446, 0.277734665]
+      only 1: [0.734381702, null]
+      only 2: [null, 0.591451394]
+    values:
+      product 1 in both as a draw: 0.530418446
+      product 2 in both as a draw: 0.277734665
+      only 1 as a draw: 0.734381702
+      only 2 as a draw: 0.591451394
+
+  Section 4.1:
+    depends: *case_1
+    bases: {no-purchase weight: inferred convention, scaling: from printed inputs}
+    values: {no-purchase weight: 0.0018, market mean: 123.94, market deviation: 30.01}
+    claims:
+      scaling: The no-purchase weight 0.0018 goes with product weights that were multiplied by 100.
+    differences:
+      market deviation:
+        ours: 21.4
+        tolerance: 0.3
+        cause: >-
+          No cause confirmed. Summing the estimates of all periods, as Section 3.2.2 prescribes, gave so large
+          a deviation in none of our draws. Scaling up one period's estimate would give it, but the paper does
+          not say that this was done.
+      scaling:
+        ours: 0.996
+        tolerance: 0.001
+        cause: >-
+          Table 6 follows from 0.0018 beside the unscaled weights. Beside weights multiplied by 100, the same
+          estimate reads 0.18.
+
+  Table 7:
+    depends: [prices, price_coefficient, no_purchase_weight]
+    values: {price 50: 0.818550527, price 100: 0.379083032}
+
+  Table 8:
+    depends: &case_2 [market_mean, market_sd, instances, prices, price_coefficient, no_purchase_weight]
+    basis: from printed inputs
+    truncated: [price 100]
+    values: {price 50: 0.973, price 100: 0.4476, price 100 as a draw: 0.4476}
+
+  Section 4.2.1:
+    depends: *case_2
+    basis: from printed inputs
+    bases: {one minimum: as stated}
+    values: {intercept: 7.39, slope: -0.076, market mean: 107, market deviation: 18.46}
+    claims:
+      one minimum: With two prices, minimising (7) determines the coefficients and the market size.
+    differences:
+      one minimum:
+        ours: 10
+        tolerance: 0.5
+        cause: >-
+          Two prices give one ratio for two coefficients, so a whole curve of them fits exactly. The printed
+          estimate is one point of that curve.
+
+  Table 9:
+    depends: [prices, price_coefficient, no_purchase_weight]
+    values: {price 50: 0.818550527, price 75: 0.623999219, price 100: 0.379083032}
+
+  Table 10:
+    depends: *case_2
+    bases: {price 50: from printed inputs, price 75: from printed inputs, price 100: from printed inputs}
+    values:
+      price 50: 0.845534735
+      price 75: 0.657010463
+      price 100: 0.40131234
+      price 50 as a draw: 0.845534735
+      price 75 as a draw: 0.657010463
+      price 100 as a draw: 0.40131234
+
+  Section 4.2.2:
+    depends: *case_2
+    values: {intercept: 3.8, slope: -0.042, market mean: 124.21, market deviation: 20.562}

@@ -1,0 +1,47 @@
+import pandas as pd
+import pytest
+
+
+def test_another_market_and_other_prices(run_notebook):
+    folder = run_notebook("04", market_mean=60, market_sd=6, prices=[40, 70, 85, 110], replications=50)
+    summary = pd.read_csv(folder / "summary.csv").iloc[0]
+    assert summary["case_1_median"] == pytest.approx(60, rel=0.08)
+    assert summary["case_2_low"] < 60 < summary["case_2_high"]
+
+    rates = pd.read_csv(folder / "tables" / "arrival_rates.csv", index_col="arrivals")
+    assert rates.loc["equal", "estimated market"] == pytest.approx(60)
+    assert rates.loc["a late rush", "estimated market"] > 66
+    assert (pd.read_csv(folder / "tables" / "revenue_lost.csv")["median loss (%)"] >= 0).all()
+
+    verdicts = pd.read_csv(folder / "scorecard.csv").groupby("item")["verdict"].agg(set)
+    assert verdicts["Table 2"] == {"match"}
+    assert verdicts["Table 9"] == verdicts["Section 4.1"] == {"not applicable"}
+    assert verdicts["Proposition 1"] == {"holds", "fails"}
+    assert verdicts["Section 3.2.3"] == {"fails"}
+
+
+def test_the_experiment_alone_closes_in_with_more_instances(run_notebook):
+    folder = run_notebook("04", instances=2000, replications=50, seed=1, experiment_only=True)
+    summary = pd.read_csv(folder / "summary.csv").iloc[0]
+    assert summary[["case_1_error", "case_2_error"]].max() < 0.025
+    assert summary["case_1_deviation"] == pytest.approx((400 + 125 * 0.43) ** 0.5, rel=0.03)
+    assert summary["case_2_refused"] == 0
+    assert [png.stem for png in (folder / "figures").glob("*.png")] == ["case_2_market"]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"prices": [50, 100]}, "at least 3"),
+        ({"prices": [100, 75, 50]}, "must rise"),
+        ({"prices": [500, 750, 1000]}, "purchase probabilities"),
+        ({"price_coefficient": 0.04}, "price_coefficient must be below 0"),
+        ({"product_prices": [70, 70]}, "must differ"),
+        ({"product_coefficients": [-1, 0]}, "offered alone"),
+        ({"market_sd": 100}, "half of market_mean"),
+        ({"instances": 10_000, "replications": 10_000}, "at most 20,000,000"),
+    ],
+)
+def test_impossible_parameters_are_refused(check_parameters, parameters, message):
+    with pytest.raises(ValueError, match=message):
+        check_parameters("04", **parameters)
