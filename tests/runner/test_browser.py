@@ -1,5 +1,4 @@
 import io
-import json
 import shutil
 import socket
 
@@ -9,8 +8,7 @@ from PIL import Image
 from sample_runs import USERS_TEXT, first, markdown, score, second, write_run
 
 from rmlib.report import plain
-from rmlib.report.shipped import NOTEBOOKS
-from rmlib.runner.pages import write_index, write_page
+from rmlib.runner.pages import write_index
 
 
 @pytest.fixture(scope="module")
@@ -33,14 +31,6 @@ def tab(browser, folder):
         tab.goto((folder / "01_first" / "01_first.html").as_uri())
         tab.evaluate("document.fonts.ready")
         yield tab
-
-
-def test_the_committed_notebooks_make_sound_pages(browser, tmp_path):
-    for path in NOTEBOOKS.glob("*.ipynb"):
-        (tmp_path / path.stem).mkdir()
-        write_page(json.loads(path.read_bytes()), tmp_path / path.stem / f"{path.stem}.html")
-    write_index(tmp_path, list(tmp_path.iterdir()))
-    assert check_folder(tmp_path, browser) == []
 
 
 def test_no_link_breaks_in_a_full_folder_a_part_of_one_or_a_sweep(browser, folder, tmp_path):

@@ -1,6 +1,7 @@
 import base64
 import html
 import io
+import json
 import re
 from html.parser import HTMLParser
 
@@ -12,6 +13,7 @@ from nbformat.v4 import new_notebook, new_output
 from sample_runs import USERS_TEXT, code, figure, first, markdown, score, second, shown, write_run
 
 from rmlib.report import plain
+from rmlib.report.shipped import NOTEBOOKS
 from rmlib.runner.pages import formulas, is_ours, write_index, write_page
 from rmlib.runner.pages.layout import Anchors
 from rmlib.runner.pages.prose import Prose
@@ -73,11 +75,22 @@ def test_a_formula_keeps_every_symbol_and_gains_none(source, symbols):
     assert "".join(found.text.split()) == symbols
 
 
-@pytest.mark.parametrize("number", [r"\tag{2.25}", r"\qquad (2.25)", r"\qquad\text{(2.25)}"])
-def test_an_equation_number_goes_in_the_margin(number):
-    assert formulas.display(f"a = b {number}").endswith(
-        '</math></span><span class="number">(2.25)</span></span>'
-    )
+@pytest.mark.parametrize(
+    ("ending", "numbers"),
+    [
+        (r"\tag{2.25}", ["(2.25)"]),
+        (r"\qquad (2.25a)", ["(2.25a)"]),
+        (r"\qquad\text{(A.1)}", ["(A.1)"]),
+        (r"\qquad (2.3 \text{ to } 2.5)", ["(2.3 to 2.5)"]),
+        (r"\qquad (22), \; (23)", ["(22), (23)"]),
+        (r"\qquad (1 - p)", []),
+        (r"f(2)", []),
+    ],
+)
+def test_an_equation_number_goes_in_the_margin(ending, numbers):
+    markup = formulas.display(f"a = b {ending}")
+    assert re.findall('<span class="number">(.*?)</span>', markup) == numbers
+    assert ("<mn>" in markup) == (not numbers)
 
 
 def test_a_long_formula_can_break_only_outside_brackets():
@@ -95,6 +108,14 @@ def test_dollars_that_open_no_formula_stay(source):
 def test_a_formula_that_cannot_be_read_shows_its_source():
     found = prose(r"$\nosuch <b>$")
     assert found.all("code", "class") == ["tex"] and found.text.strip() == r"$\nosuch <b>$"
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_every_formula_of_a_shipped_notebook_can_be_read(path):
+    cells = json.loads(path.read_bytes())["cells"]
+    sources = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"]
+    markup = Prose(Anchors()).render("\n\n".join(sources))
+    assert "<h1" in markup and re.findall('(?s)<code class="tex">(.*?)</code>', markup) == []
 
 
 def test_the_font_has_the_letters_and_growing_brackets_of_its_page():

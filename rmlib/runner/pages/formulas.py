@@ -22,7 +22,9 @@ _CONVERTER = LatexToMathML(
     },
 )
 _TAG = re.compile(r"\\tag\*?\{([^{}]*)\}")
-_TRAILING_NUMBER = re.compile(r"(?:\\q?quad\s*)+(?:\\text\{)?\(((?:[A-Z]\.?)?\d[\d.]*[a-z]?)\)\}?\s*$")
+_TRAILING_NUMBER = re.compile(
+    r"\\q?quad\s*(?:\\text\{)?\(((?:[\d.*,() ]|(?<=\d)[a-z]|[A-Z](?=\.?\d)|\\[;, ]|\\text\{ to \})+)\)\}?\s*$"
+)
 _BREAK_AFTER = re.compile(r"(?<=>)<mo>(?:[=+−≤≥≈∼,]|&lt;|&gt;)</mo>$")
 _LONG = 24  # symbols that fit on a line of the narrowest phone
 # A browser draws <mi>x</mi> with the letter from these blocks; the italic h is encoded apart.
@@ -32,7 +34,8 @@ _ITALICS = [*map(chr, range(0x1D434, 0x1D468)), *map(chr, range(0x1D6E2, 0x1D71C
 def display(tex: str) -> str:
     """A formula on its own line, which scrolls if it must, with its number in the margin."""
     found = _TAG.search(tex) if len(_TAG.findall(tex)) == 1 else _TRAILING_NUMBER.search(tex)
-    number = f'<span class="number">({html.escape(found[1])})</span>' if found else ""
+    label = " ".join(re.sub(r"\\text|\\[;, ]|[{}$]", " ", found[1]).split()) if found else ""
+    number = f'<span class="number">({html.escape(label)})</span>' if found else ""
     formula = _mathml(tex.replace(found[0], "") if found else tex, block=True)
     return f'<span class="equation"><span class="scroll">{formula}</span>{number}</span>'
 
@@ -67,6 +70,8 @@ def font(page: str) -> str:
     cutter.populate(text="".join(used))
     with ttLib.TTFont(file, lazy=True, recalcBBoxes=False, recalcTimestamp=False) as face:
         cutter.subset(face)
+        # TeX sets the subscripts of y and x level; a browser does so only if this is nil.
+        face["MATH"].table.MathConstants.SubscriptBaselineDropMin.Value = 0
         face.flavor = "woff"
         face.save(packed := io.BytesIO())
     return "data:font/woff;base64," + base64.b64encode(packed.getvalue()).decode()
