@@ -26,12 +26,11 @@ _SECONDS_TO_CONNECT = 10
 @contextlib.contextmanager
 def connect(address: str) -> Iterator[Callable[..., Record]]:
     """A stand-in for ``produce`` that has the scheduler's workers do the run."""
-    # A lost worker or scheduler is reported for each point, without Dask's tracebacks.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
     with contextlib.ExitStack() as stack:
-        stack.callback(log.setLevel, level)
+        # A lost worker or scheduler is reported for each point, without Dask's tracebacks.
+        for log in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL + 1)
         try:
             client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
@@ -54,7 +53,8 @@ def connect(address: str) -> Iterator[Callable[..., Record]]:
                     time.sleep(0.1)
                 result = future.result() if future.done() else None
             except Exception as error:
-                raise ValueError(f"the cluster could not finish the run: {error}") from None
+                reason = str(error).partition("\n")[0] or type(error).__name__
+                raise ValueError(f"the cluster could not finish the run: {reason}") from None
             if result is None:
                 raise Stopped
             record, files = result

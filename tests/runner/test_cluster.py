@@ -8,6 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import psutil
@@ -23,7 +24,7 @@ distributed = pytest.importorskip("distributed", reason="Dask is not installed: 
 
 @pytest.fixture
 def cluster(tmp_path, signals):
-    """The scheduler's address and its workers, which start in an empty folder of their own."""
+    """A scheduler, its address and its workers, which start in an empty folder of their own."""
     home, processes = tmp_path / "cluster", []
     home.mkdir()
 
@@ -44,7 +45,7 @@ def cluster(tmp_path, signals):
         address = json.loads((home / "scheduler.json").read_text())["address"]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, processes[1:]
+        yield SimpleNamespace(address=address, scheduler=processes[0], workers=processes[1:])
     finally:
         for process in processes:
             process.kill()
@@ -52,7 +53,7 @@ def cluster(tmp_path, signals):
 
 
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tiny, tmp_path, signals, cluster):
-    address, workers = cluster
+    address, workers = cluster.address, cluster.workers
     (tmp_path / "sales.txt").write_text("7")
     Path("mine.py").write_text("from helper import factor\n\ndef rule(sold):\n    return factor * sold")
     Path("helper.py").write_text("factor = 3")
@@ -86,14 +87,21 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tiny, tmp_p
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_an_interrupted_sweep_ends_its_kernels_on_the_workers(tiny, signals, cluster, background):
+def test_an_interruption_and_a_lost_scheduler_both_end_cleanly(tiny, signals, cluster, background):
     (signals / "hold-1").touch()
-    process = background("sweep", tiny, "--grid", "seats=1", "--scheduler", cluster[0])
+    process = background("sweep", tiny, "--grid", "seats=1", "--scheduler", cluster.address)
     [kernel] = wait_for(lambda: started(signals))
     process.send_signal(signal.SIGINT)
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
     wait_for(lambda: is_gone(kernel), seconds=20)
+
+    process = background("sweep", tiny, "--grid", "seats=1", "--scheduler", cluster.address)
+    wait_for(lambda: len(started(signals)) == 2)
+    cluster.scheduler.kill()
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 1
+    assert "the cluster could not finish" in pd.read_csv("sweep/sweep.csv").loc[0, "error"]
 
 
 def test_a_worker_with_other_code_refuses_the_run(tiny):
