@@ -37,7 +37,7 @@ def describe_classes(history: History, model: Model, peers: list[list[Ints]]) ->
         yield "classes", {"fare_class": name, "fare": history.fares[k], **counts}
         estimates = _estimates(history, model, k, rows, [of_segment[k] for of_segment in peers])
         for method in ("censored regression", "sales as demand", "Kaplan-Meier", "maximum entropy"):
-            row = {"fare_class": name, "method": method, "identified": False}
+            row: dict[str, Any] = {"fare_class": name, "method": method, "identified": False}
             if method in estimates:
                 pmf, row["identified"] = estimates[method]
                 mean = float(pmf @ np.arange(len(pmf)))
@@ -124,13 +124,15 @@ def caveats(history: History, model: Model) -> Iterator[Row]:
     if len(classes) == 2 and alone:
         where = "" if len(alone) == past else f" for {listed(alone)}"
         text = f"The sales cannot show how the two demands move together{where}"
-        yield note("fitted alone", f"{text}, so {classes[0]} is fitted alone.")
+        yield note("fitted alone", f"{text}, so {classes[0]} is taken alone.")
     if len(set(history.past_capacity) | set(history.capacities[:past])) > 1:
         text = f"Past cabins had {listed([f'{seats:,}' for seats in np.unique(history.past_capacity)])} seats"
         used = listed([f"{seats:,}" for seats in np.unique(history.capacities[:past])])
         yield note("capacity", f"{text}, and the levels are for {used}.")
     full = history.sales.sum(axis=1) >= history.past_capacity
-    if unmarked := (full & ~history.sold_out[:, 0]).sum():
+    # Sales above the capacity mean that it is a plan for a smaller cabin, and not what was flown.
+    was_the_cabin = (history.sales.sum(axis=1) <= history.past_capacity).all()
+    if was_the_cabin and (unmarked := (full & ~history.sold_out[:, 0]).sum()):
         yield note(
             "full but not sold out",
             f"{classes[0]} is not marked sold out on {unmarked:,} of the {full.sum():,} full departures. "
@@ -152,6 +154,9 @@ def caveats(history: History, model: Model) -> Iterator[Row]:
                 else "The levels that cover it are lower bounds."
             )
             yield note("always sold out", f"{name} always sold out, so its demand cannot be fitted. {effect}")
+        elif is_open.any() and np.isnan(model.row_mean[:, k]).all():
+            text = f"{name} had seats to spare on {len(spare):,} of {history.size:,} departures"
+            yield note("no fit", f"{text}, which are too few or too alike to fit its demand.")
         elif hidden.any():
             days = listed([history.segments[s] for s in np.unique(history.segment[: history.size][hidden])])
             where = f" ({days})" if past > 1 else ""

@@ -54,8 +54,6 @@ def route_history(
     fares = (
         table.groupby("fare_class", observed=True)["fare"].mean().sort_values(ascending=False, kind="stable")
     )
-    if not fares.iloc[-1] > 0:
-        raise ValueError(f"class {fares.index[-1]!r} has no positive fare: leave its seats out of the file")
     departures = pd.Series(table["departure"].unique()).sort_values(ignore_index=True)
     shape = len(departures), len(fares)
     if shape[0] < FEWEST_DEPARTURES:
@@ -88,7 +86,7 @@ def route_history(
         sales=checks.wholes("sales", table["sales"]).reshape(shape),
         sold_out=checks.flags("sold_out", table["sold_out"], shape=(len(table),)).reshape(shape),
         past_capacity=past_capacity,
-        design=np.hstack(columns),
+        design=np.asfortranarray(np.hstack(columns)),  # each resample is quicker by column
         segment=np.append(past_segment, len(groups) + np.arange(len(coming))),
         segments=[WEEKDAYS[one] if by_weekday else "all" for one in groups] + _names(coming["departure"]),
         past_segments=len(groups),

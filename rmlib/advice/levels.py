@@ -26,9 +26,12 @@ def fitted_levels(history: History, model: Model) -> Floats:
     if (joint := np.flatnonzero(~np.isnan(model.correlation))).size:
         levels[joint, 0] = _joint_levels(model, joint, fares[1] / fares[0], capacities[joint])
     if len(fares) > 2:
+        # No level passes the sum of the seats that each class exceeds this rarely, however large the cabin.
+        enough = np.nansum(model.exceeded(fares[-1] / fares[0] / len(fares))[:, :-1], axis=1) + 1
         for segment, known in enumerate(np.cumprod(~np.isnan(model.mean[:, :-1]), axis=1).sum(axis=1)):
-            demands = [model.probabilities(segment, k, capacities[segment]) for k in range(known)]
-            levels[segment, :known] = _optimal(fares, demands, capacities[segment])
+            seats = int(min(enough[segment], capacities[segment]))
+            demands = [model.probabilities(segment, k, seats) for k in range(known)]
+            levels[segment, :known] = _optimal(fares, demands, seats)
     return levels
 
 
@@ -51,11 +54,11 @@ def demand(history: History, model: Model, segment: int, fare_class: int, peers:
 
 
 def revenue(history: History, model: Model, segment: int, peers: list[Ints], levels: Ints) -> float:
-    """Expected revenue of a departure. A cheapest class that always sold out is taken to fill any limit."""
+    """Expected revenue of a departure. A cheapest class with no fit fills any limit, if it mostly did."""
     fares, capacity = history.fares, history.capacities[segment]
     if np.isnan(model.correlation[segment]):
         demands = [demand(history, model, segment, k, rows, capacity) for k, rows in enumerate(peers)]
-        if np.isnan(model.mean[segment, -1]) and len(peers[-1]) and history.sold_out[peers[-1], -1].all():
+        if np.isnan(model.mean[segment, -1]) and history.sold_out[peers[-1], -1].sum() > len(peers[-1]) / 2:
             demands[-1] = np.append(np.zeros(capacity), 1)
         return float(expected_revenue(fares, demands, capacity, levels))
     seats = np.arange(1, capacity + 1)

@@ -80,7 +80,7 @@ def fit(
     both = spans[0][1] & spans[-1][1]
     use = both[rows] & is_open.any(axis=1)
     if classes == 2 and use.any():
-        x, _ = span(design, rows[use])
+        x, determined = span(design, rows[use])
         varied = all(np.unique(z[use & is_open[:, k], k]).size > 1 for k in (0, 1))
         if varied and (~sold_out[use]).sum(axis=0).min() > x.shape[1] + SPARE_FOR_CORRELATION:
             # A closed class enters as "at least a value far below any demand", which tells the fit nothing.
@@ -88,7 +88,7 @@ def fit(
             far_below = np.nanmin(known, axis=0) - 3 * np.nanstd(known, axis=0)
             with suppress(NotIdentifiedError):
                 joint = censored_regression(np.where(is_open, z, far_below)[use], sold_out[use], x[rows[use]])
-                both &= span(design, rows[use])[1]
+                both &= determined
                 mean[both] = joint.coefficients[0] + x[both] @ joint.coefficients[1:]
                 sd[both], correlation[both] = joint.sd, joint.correlation
 
@@ -109,10 +109,12 @@ def span(design: Floats, rows: Ints) -> tuple[Floats, Bools]:
     """
     if not len(rows):
         return design[:, :0], np.zeros(len(design), bool)
-    width = np.ptp(design[rows], axis=0)
-    x = (design - design[rows[0]]) / np.where(width > 0, width, np.abs(design).max(axis=0) + 1e-300)
-    x -= x[rows].mean(axis=0)
-    spread, directions = np.linalg.eigh(x[rows].T @ x[rows] / len(rows))
+    given = design.T.take(rows, axis=1)
+    width, centre = np.ptp(given, axis=1), given.mean(axis=1)
+    # A column that never varied is measured against its size, so that rounding is not taken for a change.
+    unit = np.where(width > 0, width, np.abs(centre) + (centre == 0))
+    x, given = (design - centre) / unit, (given - centre[:, None]) / unit[:, None]
+    spread, directions = np.linalg.eigh(given @ given.T / len(rows))
     kept = spread > 1e-12
     return x @ directions[:, kept], (np.abs(x @ directions[:, ~kept]) < 1e-5).all(axis=1)
 

@@ -61,7 +61,7 @@ def protect(
                 reason = "always closed"
             elif np.isnan(model.mean[s, k]):
                 reason = "always sold out" if sold_out.all() else "no fit"
-                open_to = min(most_sold + max(1, most_sold // 2), capacity) if sold_out.any() else None
+                open_to = min(most_sold + max(3, most_sold // 2), capacity) if sold_out.any() else None
             elif len(rows) < FEWEST_PEERS:
                 reason = "too few departures"
             elif s >= past and _unusual(history, size + s - past):

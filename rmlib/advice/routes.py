@@ -42,6 +42,7 @@ class Advice:
     ----------
     routes
         A departure's expected revenue under the fit, and how much less it is with sales taken as demand.
+        Both leave out the weekdays whose levels are only lower bounds.
     protection
         Levels for a class and all dearer ones, with 90% ranges. The cheapest class's is the whole cabin.
     unknowns
@@ -180,13 +181,16 @@ def _advise_route(
     resamples: int,
     seed: int,
 ) -> list[Row]:
+    free = table.groupby("fare_class", observed=True)["fare"].transform("mean") <= 0
+    text = "has no fare, so it is left out. Take any seats that it is owed off the capacity."
+    notes = [note("no fare", f"{name} {text}") for name in sorted(set(table["fare_class"][free]))]
     try:
-        history = route_history(table, coming, capacity, regressors, by_weekday)
+        history = route_history(table[~free], coming, capacity, regressors, by_weekday)
         if (seats := max(history.capacities.max(), history.sales.max())) > MOST_SEATS:
             raise ValueError(f"it has a capacity or a sale of {seats:,}, and the most is {MOST_SEATS:,}")
-        return list(_rows(history, resamples, seed))
+        return [*notes, *_rows(history, resamples, seed)]
     except ValueError as error:
-        return [note("no levels", f"It is left out, because {error}.")]
+        return [*notes, note("no levels", f"It is left out, because {error}.")]
 
 
 def _rows(history: History, resamples: int, seed: int) -> Iterator[Row]:
@@ -198,10 +202,11 @@ def _rows(history: History, resamples: int, seed: int) -> Iterator[Row]:
     # The same regression, told that nothing sold out, so that the difference is due to censoring alone.
     naive = best_levels(history, fit(replace(history, sold_out=~history.open)), peers)
     past = range(history.past_segments)
-    weights = np.bincount(history.segment[: history.size]) / history.size
-    ours, theirs = (
-        weights @ [revenue(history, model, s, peers[s], y[s]) for s in past] for y in (levels, naive)
-    )
+    # Where a level is only a lower bound, nobody knows what it earns.
+    known = [s for s in past if not np.isnan(model.mean[s, :-1]).any()]
+    earned = [[revenue(history, model, s, peers[s], y[s]) for y in (levels, naive)] for s in known]
+    weights = np.bincount(history.segment)[known]
+    ours, theirs = np.average(earned, axis=0, weights=weights) if known else (np.nan, np.nan)
     for s, k in np.ndindex(levels[past].shape):
         where = {"segment": history.segments[s], "fare_class": history.classes[k]}
         yield "cost", where | {"protection": levels[s, k], "sales_as_demand": naive[s, k]}
@@ -211,7 +216,7 @@ def _rows(history: History, resamples: int, seed: int) -> Iterator[Row]:
         "classes": len(history.classes),
         "correlation": joint.mean() if joint.size else np.nan,
         "revenue": ours,
-        "cost_of_sales_as_demand": max(ours - theirs, 0.0),
+        "cost_of_sales_as_demand": np.maximum(ours - theirs, 0),
         "resamples": resamples,
         "failed_resamples": ranges.failed.any(axis=1).sum(),
     }

@@ -1,0 +1,32 @@
+"""Two traps that lie between the file and the levels."""
+
+import numpy as np
+import pytest
+from simulated_sales import book
+
+import rmlib
+from rmlib.advice.routes import advise
+
+FARES = {"F": 900, "M": 200}
+
+
+def quick(path, **options):
+    return advise(rmlib.read_sales(path, **options), by_weekday=False, resamples=20)
+
+
+def test_nested_booking_limits_reveal_the_dearest_classs_sell_outs(tmp_path):
+    table = book(np.random.default_rng(0).poisson([20, 82], (120, 2)), FARES, 100, [19])
+    limits = table.drop(columns=["sold_out", "available"]).assign(booking_limit=np.tile([100, 81], 120))
+    limits.to_csv(tmp_path / "sales.csv", index=False)
+    advice = quick(tmp_path / "sales.csv")
+    assert advice.classes.sold_out[0] == table.sold_out[::2].sum() > 30
+    assert advice.protection.equals(advise(table, by_weekday=False, resamples=20).protection)
+
+
+def test_rows_without_sales_that_an_export_left_out_are_never_dropped_in_silence(tmp_path):
+    table = book(np.random.default_rng(0).poisson([0.5, 30], (400, 2)), FARES, 60, [10])
+    table[table.sales > 0].to_csv(path := tmp_path / "sales.csv", index=False)
+    with pytest.raises(ValueError, match="missing"):
+        quick(path)
+    assert quick(path, missing="zero").demand["mean"][0] == pytest.approx(0.5, abs=0.08)
+    assert quick(path, missing="closed").classes.closed[0] == (table.sales == 0).sum()

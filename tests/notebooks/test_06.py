@@ -1,0 +1,90 @@
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from papermill import PapermillExecutionError
+from simulated_sales import WEEKDAYS, book
+
+import rmlib
+from rmlib.advice.routes import advise
+from rmlib.report import example
+
+
+def read(folder, name):
+    return pd.read_csv(folder / f"{name}.csv", dtype={"route": str, "fare_class": str}, keep_default_na=False)
+
+
+def shown(folder, kind):
+    cells = nbformat.read(next(folder.glob("*.ipynb")), 4).cells
+    return "\n".join(
+        output.get("data", {}).get(kind, "") for cell in cells for output in cell.get("outputs", [])
+    )
+
+
+def test_an_awkward_file_gets_a_full_report_and_its_names_stay_text(run_notebook, tmp_path):
+    rng = np.random.default_rng(0)
+    two = rng.poisson([18, 60], (56, 2))
+    two[4::7] = 90
+    many = rng.poisson([5, 10, 20, 90], (20, 4))
+    tables = [
+        book(two, {"=1+1": 300, "<b>x</b>": 100}, 80, [24], route="$a_$"),
+        book(many, {"NA": 400, "01": 250, "$a_$": 150, "_u": 90}, 80, [9, 24, 48], route="<b>x</b>"),
+        book(rng.poisson(10, (20, 1)), {"01": 400}, 80, [], route="NA"),
+        book(two[:3], {"Y": 400, "M": 20}, 80, [5], route="01"),
+    ]
+    pd.concat(tables).drop(columns="capacity").to_csv(tmp_path / "sales.csv", index=False)
+    folder = run_notebook("06", sales_file=tmp_path / "sales.csv", capacity=80, resamples=20)
+
+    levels, demand = read(folder, "tables/protection"), read(folder, "tables/demand")
+    assert ",".join(levels) == "route,segment,fare_class,fare,protection,booking_limit,low,high,identified"
+    assert ",".join(demand) == "route,fare_class,method,mean,sd,identified"
+    assert set(levels.route) == {"$a_$", "<b>x</b>", "NA"} and levels.booking_limit.max() == 80
+    assert levels.fare_class[levels.route == "<b>x</b>"].tolist() == ["NA", "01", "$a_$", "_u"]
+    dearest = levels[levels.fare_class == "'=1+1"].set_index("segment")
+    assert dearest.index.tolist() == WEEKDAYS and dearest.protection.drop("Friday").between(16, 24).all()
+    assert dearest.loc["Friday", ["protection", "identified"]].tolist() == [24, False]
+
+    summary = read(folder, "summary").iloc[0]
+    assert summary[["routes", "routes_left_out", "departures", "levels"]].tolist() == [3, 1, 96, 10]
+    prose, tables = shown(folder, "text/markdown"), shown(folder, "text/html")
+    assert "Route 01.** It is left out" in prose and "lower bound" in prose and "≥ 24" in tables
+    assert "<b>x" not in prose + tables and "&lt;b&gt;x&lt;/b&gt;" in tables and "$a_$" not in prose
+    assert "Coast" not in prose + tables
+    assert {path.stem for path in folder.glob("figures/*.png")} == {"levels", "censoring", "demand"}
+
+
+def test_the_experiment_alone_gives_levels_for_coming_departures(run_notebook, tmp_path):
+    (tmp_path / "coming.csv").write_text(
+        "Route,Departure,Searches\nCoast,2024-07-01,80\nCoast,2024-07-08,120\n"
+    )
+    options = {"regressors": ["Searches"], "departures_file": tmp_path / "coming.csv", "capacity": 140}
+    folder = run_notebook("06", **options, resamples=20, experiment_only=True)
+    coast = read(folder, "tables/protection").query("route == 'Coast' and fare_class == 'Full'")
+    assert coast.segment.tolist() == ["2024-07-01", "2024-07-08"] and set(coast.booking_limit) == {140}
+    assert coast.protection.diff().iloc[1] == pytest.approx(12 * 0.6 * 40 / 15, abs=7)
+    assert read(folder, "summary").levels[0] == 2 + 14 and not (folder / "figures").exists()
+
+
+def test_many_routes_stay_short_and_two_cores_give_the_answer_of_one(run_notebook, tmp_path):
+    rng = np.random.default_rng(0)
+    tables = [
+        book(rng.poisson([9, 99], (14, 2)), {"Y": 2, "M": 1}, 40, [11], route=f"R{i}") for i in range(24)
+    ]
+    pd.concat(tables).to_csv(path := tmp_path / "sales.csv", index=False)
+    folder = run_notebook("06", sales_file=path, resamples=20, show_routes=["R7"], experiment_only=True)
+    assert read(folder, "tables/protection").equals(advise(rmlib.read_sales(path), resamples=20).protection)
+    assert shown(folder, "text/html").count("<table>") == 1 and "Route: R7." in shown(folder, "text/html")
+
+
+def test_the_examples_capacity_is_never_lent_to_a_readers_file(run_notebook, tmp_path):
+    pd.read_csv(example("sales.csv")).drop(columns="capacity").to_csv(tmp_path / "sales.csv", index=False)
+    with pytest.raises(PapermillExecutionError, match="no capacity column, so set capacity"):
+        run_notebook("06", sales_file=tmp_path / "sales.csv")
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"capacity": 0}, {"missing": "drop"}, {"resamples": 3}, {"sales_file": "absent.csv"}]
+)
+def test_impossible_parameters_are_refused(check_parameters, wrong):
+    with pytest.raises(ValueError, match=next(iter(wrong))):
+        check_parameters("06", **wrong)
