@@ -84,6 +84,7 @@ def test_a_formula_keeps_every_symbol_and_gains_none(source, symbols):
         (r"\qquad (2.3 \text{ to } 2.5)", ["(2.3 to 2.5)"]),
         (r"\qquad (22), \; (23)", ["(22), (23)"]),
         (r"\qquad (1 - p)", []),
+        (r"\qquad (\text{A.17}, \mathrm{A}.18)", ["(A.17, A.18)"]),
         (r"f(2)", []),
     ],
 )

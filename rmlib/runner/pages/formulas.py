@@ -6,6 +6,7 @@ import importlib.util
 import io
 import re
 import unicodedata
+from functools import lru_cache
 from pathlib import Path
 
 from math_core import LatexError, LatexToMathML
@@ -22,9 +23,8 @@ _CONVERTER = LatexToMathML(
     },
 )
 _TAG = re.compile(r"\\tag\*?\{([^{}]*)\}")
-_TRAILING_NUMBER = re.compile(
-    r"\\q?quad\s*(?:\\text\{)?\(((?:[\d.*,() ]|(?<=\d)[a-z]|[A-Z](?=\.?\d)|\\[;, ]|\\text\{ to \})+)\)\}?\s*$"
-)
+_IN_NUMBER = r"[\d.*,() {}]|(?<=\d)[a-z]|[A-Z](?=\}?\.\d)| to |\\(?:[;, ]|text|mathrm)"
+_TRAILING_NUMBER = re.compile(rf"\\q?quad\s*(?:\\text\{{)?\(((?:{_IN_NUMBER})+)\)\}}?\s*$")
 _BREAK_AFTER = re.compile(r"(?<=>)<mo>(?:[=+−≤≥≈∼,]|&lt;|&gt;)</mo>$")
 _LONG = 24  # symbols that fit on a line of the narrowest phone
 # A browser draws <mi>x</mi> with the letter from these blocks; the italic h is encoded apart.
@@ -34,7 +34,7 @@ _ITALICS = [*map(chr, range(0x1D434, 0x1D468)), *map(chr, range(0x1D6E2, 0x1D71C
 def display(tex: str) -> str:
     """A formula on its own line, which scrolls if it must, with its number in the margin."""
     found = _TAG.search(tex) if len(_TAG.findall(tex)) == 1 else _TRAILING_NUMBER.search(tex)
-    label = " ".join(re.sub(r"\\text|\\[;, ]|[{}$]", " ", found[1]).split()) if found else ""
+    label = " ".join(re.sub(r"\\text|\\mathrm|\\[;,]|[\\{}$]", "", found[1]).split()) if found else ""
     number = f'<span class="number">({html.escape(label)})</span>' if found else ""
     formula = _mathml(tex.replace(found[0], "") if found else tex, block=True)
     return f'<span class="equation"><span class="scroll">{formula}</span>{number}</span>'
@@ -54,9 +54,12 @@ def readable(tex: str) -> bool:
 
 def font(page: str) -> str:
     """STIX Two Math, cut down to the formulas of `page`, as a data address; empty if it has none."""
-    used = set(html.unescape("".join(re.findall(r"<math\b.*?</math>", page, flags=re.S))))
-    if not used:
-        return ""
+    used = frozenset(html.unescape("".join(re.findall(r"<math\b.*?</math>", page, flags=re.S))))
+    return _cut_font(used) if used else ""
+
+
+@lru_cache(maxsize=16)  # a sweep writes much the same page for each of its points
+def _cut_font(used: frozenset[str]) -> str:
     from fontTools import subset, ttLib  # slow to import
 
     letters = {unicodedata.normalize("NFKC", c) for c in used}

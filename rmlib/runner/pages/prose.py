@@ -3,6 +3,7 @@
 import html
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import mistune
 from pygments import highlight
@@ -31,6 +32,7 @@ class Heading:
     markup: str
 
 
+@lru_cache(maxsize=1024)
 def code(source: str) -> str:
     """Python, highlighted."""
     coloured = highlight(source, PythonLexer(), HtmlFormatter(nowrap=True))
