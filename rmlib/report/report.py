@@ -188,8 +188,8 @@ class Report:
         if surprises:
             listed = "".join(f"\n- {plain(news)}" for news in surprises[:10])
             self.say(
-                f"{len(surprises)} rows depart from the list of known differences, which is for the default "
-                f"settings and seed. With other draws, a few do so by chance.\n{listed}"
+                f"Rows that depart from the list of known differences: {len(surprises)}. That list is for the "
+                f"default settings and seed; with other draws, a few depart by chance.\n{listed}"
             )
 
     def _item(self, item: str) -> Item:
