@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmlib import _checks as checks
-from rmlib._checks import Bools, Floats
+from rmlib._checks import Floats
 from rmlib.errors import NotIdentifiedError
+from rmlib.estimation.censored_expectation import expectation
+from rmlib.estimation.censored_fit import CensoredFit
 from rmlib.estimation.censored_likelihood import Likelihood, pack
+from rmlib.estimation.censored_regression import fit_sample
 from rmlib.estimation.censored_sample import BLOCK, Sample, parameters, prepare
-from rmlib.estimation.truncated_normal import corner, tail
 
 __all__ = ["EMPath", "em_path", "em_paths"]
 
@@ -40,6 +42,10 @@ class EMPath:
         sample, likelihood = self._sample, Likelihood(self._sample)
         values = [likelihood(pack(*sample.standardised(row)))[0] for row in self.parameters]
         return np.array(values) + sample.log_jacobian
+
+    def maximum(self) -> CensoredFit:
+        """Go on from the last step to the exact maximum, by Newton's method, which gives standard errors."""
+        return fit_sample(self._sample, pack(*self._sample.standardised(self.parameters[-1])))
 
 
 def em_path(
@@ -128,13 +134,10 @@ def em_paths(
         except NotIdentifiedError as error:
             results[place] = error
             continue
-        if (
-            spread.shape != sample.scale.shape
-            or (np.abs(np.log10(spread.clip(1e-300) / sample.scale)) > 3).any()
-        ):
+        if spread.shape != sample.scale.shape or not all(1e-4 < size < 1e9 for size in spread / sample.scale):
             raise ValueError(
-                "sd must be a positive number for each class, within a factor of 1,000 of the spread of its "
-                f"sales, not {checks.shown(sd)}"
+                "sd must be a positive number for each class, of about the size of the spread of its sales, "
+                f"not {checks.shown(sd)}"
             )
         by_shape.setdefault(sample.basis.shape, []).append((place, sample))
     for (_, n), alike in by_shape.items():
@@ -143,32 +146,6 @@ def em_paths(
             places, group = zip(*alike[start : start + size], strict=True)
             results.update(zip(places, _climb(group, spread, rho, tolerance, max_steps, ddof), strict=True))
     return [results[place] for place in range(len(results))]
-
-
-def expectation(
-    sales: Floats, sold_out: Bools, mean: Floats, sd: Floats, rho: Floats
-) -> tuple[Floats, Floats]:
-    """The E step: each row's expected demands, and the sum over the rows of their covariance matrices.
-
-    The first three arguments are shaped (samples, classes, n), ``sd`` (samples, classes), ``rho`` (samples,).
-    """
-    z, rho = (sales - mean) / sd[..., None], np.broadcast_to(rho[:, None, None], sales.shape)
-    variance, hidden = np.zeros(z.shape), np.zeros((*sd.shape, sd.shape[1]))
-    alone = sold_out
-    if sd.shape[1] == 2:
-        both, alone = sold_out.all(axis=1), sold_out & ~sold_out[:, ::-1]
-        u, v, covariance = z[:, 0], z[:, 1], np.zeros(both.shape)
-        _, u[both], v[both], variance[:, 0][both], variance[:, 1][both], covariance[both] = corner(
-            u[both], v[both], rho[:, 0][both]
-        )
-        hidden[:, 0, 1] = hidden[:, 1, 0] = covariance.sum(axis=1)
-    # Regions B and C: given the seen demand, the hidden one is a normal above a bound. One class has rho 0.
-    rho = rho[alone]
-    centre, root = rho * z[:, ::-1][alone], np.sqrt(1 - rho * rho)
-    shift, spread = tail((z[alone] - centre) / root)
-    z[alone], variance[alone] = centre + root * shift, root * root * spread
-    hidden += variance.sum(axis=2, keepdims=True) * np.eye(sd.shape[1])
-    return mean + sd[..., None] * z, hidden * sd[:, :, None] * sd[:, None, :]
 
 
 def _climb(

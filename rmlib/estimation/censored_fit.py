@@ -11,7 +11,7 @@ from scipy import special
 
 from rmlib import _checks as checks
 from rmlib._checks import Floats
-from rmlib.estimation.censored_em import expectation
+from rmlib.estimation.censored_expectation import expectation
 from rmlib.estimation.censored_sample import Sample, labels, table
 
 __all__ = ["CensoredFit"]
@@ -46,7 +46,6 @@ class CensoredFit:
     steps: int
     _sample: Sample
     _state: tuple[Floats, Floats, float]
-    _named: bool
 
     @cached_property
     def expected_demand(self) -> Floats:
@@ -129,7 +128,11 @@ class CensoredFit:
         names = self._sample.regressor_names
         if isinstance(regressors, pd.Series) and len(names) > 1:
             regressors = regressors.to_frame().T
-        if self._named and isinstance(regressors, pd.DataFrame) and (given := labels(regressors)) != names:
+        if (
+            self._sample.named
+            and isinstance(regressors, pd.DataFrame)
+            and (given := labels(regressors)) != names
+        ):
             if unclear := [name for name in names if given.count(name) != 1 or names.count(name) != 1]:
                 raise ValueError(f"regressors must have the column {unclear[0]!r} once, as the fit had")
             regressors = regressors.iloc[:, [given.index(name) for name in names]]

@@ -58,9 +58,9 @@ class Likelihood:
             hessian[last, last] -= seen / point[last] ** 2
         return value, gradient, hessian
 
-    def maximise(self) -> tuple[Floats, float, Floats, int]:
+    def maximise(self, start: Floats | None) -> tuple[Floats, float, Floats, int]:
         """By Newton's method: the best point, its value, the inverse of minus the Hessian, and the steps."""
-        point = self._start()
+        point = self._start() if start is None else start
         value, gradient, hessian = self(point)
         for steps in range(1, MAX_STEPS + 1):
             curvatures, axes = np.linalg.eigh(-hessian)

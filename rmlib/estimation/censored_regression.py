@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from rmlib._checks import Floats
 from rmlib.estimation.censored_fit import CensoredFit
 from rmlib.estimation.censored_likelihood import Likelihood, unpack
-from rmlib.estimation.censored_sample import Sample, labels, parameters, prepare
+from rmlib.estimation.censored_sample import Sample, parameters, prepare
 
 __all__ = ["censored_regression"]
 
@@ -52,9 +52,13 @@ def censored_regression(
     >>> fit.expected_demand.round(1)
     array([ 4.,  6.,  7.,  9., 12., 12.])
     """
-    sample = prepare(sales, sold_out, regressors, whole_seats)
+    return fit_sample(prepare(sales, sold_out, regressors, whole_seats))
+
+
+def fit_sample(sample: Sample, start: Floats | None = None) -> CensoredFit:
+    """Climb to the maximum, from ``start`` if there is one, and put the result in the user's units."""
     classes = len(sample.sales)
-    point, value, inverse, steps = Likelihood(sample).maximise()
+    point, value, inverse, steps = Likelihood(sample).maximise(start)
     weights, sd, rho = unpack(point, classes)
     row = parameters(weights, sd, np.array(rho), sample.centre, sample.scale, sample.to_coefficients)
     coefficients = row[: weights.size].reshape(weights.shape).copy()
@@ -72,7 +76,6 @@ def censored_regression(
         steps=steps,
         _sample=sample,
         _state=(weights, sd, rho),
-        _named=bool(labels(regressors)),
     )
 
 

@@ -35,6 +35,7 @@ class Sample:
     regressors: Floats  # (n, r), as given
     class_names: tuple[str, ...]
     regressor_names: tuple[str, ...]
+    named: bool  # whether the regressors came with those names
 
     def standardised(self, row: Floats) -> tuple[Floats, Floats, float]:
         """The inverse of ``parameters``: weights on the basis, deviations and the correlation."""
@@ -121,6 +122,7 @@ def prepare(sales: Any, sold_out: Any, regressors: Any, whole_seats: bool = Fals
         regressors=columns,
         class_names=class_names,
         regressor_names=names,
+        named=bool(labels(regressors)),
     )
 
 

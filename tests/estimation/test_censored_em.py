@@ -19,6 +19,14 @@ def test_em_and_newton_agree(correlation):
         assert_allclose(path.parameters[-1], censored_regression(*sample).parameters, rtol=1e-7, atol=1e-6)
 
 
+@given(st.integers(0, 1000), st.floats(-0.9, 0.9))
+def test_newton_goes_on_from_where_em_stopped(seed, correlation):
+    data = flights(80, correlation, seed=seed)
+    finished, fit = em_path(*data, sd=[60, 20], tolerance=0.01).maximum(), censored_regression(*data)
+    assert_allclose(finished.parameters, fit.parameters, atol=1e-5)
+    assert_allclose(finished.standard_errors, fit.standard_errors, rtol=1e-4)
+
+
 def test_one_class_step_by_step():
     sales, sold_out, regressors = flights(80)
     sales, sold_out, design = sales[:, 0], sold_out[:, 0], np.column_stack([np.ones(80), regressors])
@@ -76,7 +84,7 @@ def test_running_out_of_steps_is_an_error():
 
 @pytest.mark.parametrize(
     "change",
-    [{"sd": 60}, {"sd": [60, 0]}, {"sd": [60, 1e9]}, {"correlation": 1}, {"tolerance": 0}, {"ddof": -1}],
+    [{"sd": 60}, {"sd": [60, 0]}, {"sd": [60, 1e-9]}, {"correlation": 1}, {"tolerance": 0}, {"ddof": -1}],
 )
 def test_bad_settings(change):
     with pytest.raises(ValueError, match=f"{next(iter(change))} must be"):
