@@ -62,7 +62,8 @@ def python_loop(demand: list[int]) -> list[int]:
 
 
 def one_path() -> Result:
-    every, demand = np.arange(1, FLIGHTS + 1), []
+    every = np.arange(1, FLIGHTS + 1)
+    demand: list[int] = []
 
     def record(seen: SeenFlight) -> int:
         """With the whole cabin protected, sales are the demand."""

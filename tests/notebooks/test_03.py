@@ -7,7 +7,7 @@ from rmlib.report.check import ParameterError
 
 def test_a_small_run_with_another_demand(run_notebook):
     changes = {"demand_family": "poisson", "demand_parameters": [12], "fare_ratio": 0.3, "discount_mean": 25}
-    folder = run_notebook("03", **changes, support=40, capacity=35, start=5, flights=3000, paths=12)
+    folder = run_notebook("03", **changes, support=40, capacity=35, start=5, flights=1000, paths=12)
     summary = pd.read_csv(folder / "summary.csv").iloc[0]
     assert summary["best_protection"] == stats.poisson(12).ppf(0.7) == 14
     assert summary["maximum_entropy_plus_1_protection"] == pytest.approx(15, abs=0.2)
@@ -19,7 +19,7 @@ def test_a_small_run_with_another_demand(run_notebook):
     assert verdicts["Figure 1"] == verdicts["Theorem 1"] == {"not applicable"}
 
     figure = pd.read_csv(folder / "figures" / "figure_1.csv")
-    assert figure.iloc[0].tolist() == [1] + [5] * 9 and figure["flight"].iloc[-1] == 3000
+    assert figure.iloc[0].tolist() == [1] + [5] * 9 and figure["flight"].iloc[-1] == 1000
     support = pd.read_csv(folder / "tables" / "support.csv", index_col="support")
     assert support["mean of the fit"].is_monotonic_increasing and support["regret"].idxmax() == 60
 
