@@ -65,7 +65,13 @@ def sweep(
 
     Examples
     --------
-    >>> sweep("03", {"fare_ratio": [0.3, 0.5], "seed": [1, 2]}, out="sweep")  # doctest: +SKIP
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     table = sweep("01", {"capacity": [90, 100]}, parameters={"experiment_only": True}, out=folder)
+    >>> table[["capacity", "status"]]
+       capacity status
+    0        90     ok
+    1       100     ok
     """
     jobs = None if jobs is None else checks.whole("jobs", jobs, at_least=1)
     if not isinstance(grid, Mapping | str | os.PathLike):
