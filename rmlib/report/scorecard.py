@@ -84,11 +84,12 @@ def totals(rows: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, int]]:
 def headline(counts: Mapping[str, int]) -> str:
     """One row of ``totals`` as a sentence."""
     good = counts["match"] + counts["consistent"]
-    return (
+    values = (
         f"{good} of {good + counts['differs']} printed values reproduced "
         f"({counts['match']} match, {counts['consistent']} consistent); "
-        f"{counts['holds']} of {counts['holds'] + counts['fails']} claims hold."
     )
+    claims = f"{counts['holds']} of {counts['holds'] + counts['fails']} claims hold."
+    return values + claims if good + counts["differs"] else claims
 
 
 def closing(notebook: Mapping[str, Any]) -> dict[str, Any]:
