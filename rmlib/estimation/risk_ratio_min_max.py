@@ -29,7 +29,7 @@ def min_max(z: Floats, top: Ints, bottom: Ints, ratios: Floats, seen: Bools) -> 
             for own, has in zip(ratios.T, seen.T, strict=True)
         ]
     else:
-        size = max(1, 200_000 // (max(len(top), len(z)) * len(_slope_grid(z.shape[1] - 1)[0].T)))
+        size = max(1, 200_000 // (len(top) * z.shape[1] ** 2))
         parts = [
             _search(z, top, bottom, ratios[:, at : at + size], seen[:, at : at + size])
             for at in range(0, ratios.shape[1], size)
@@ -62,7 +62,12 @@ def _by_working_set(z: Floats, top: Ints, bottom: Ints, ratios: Floats) -> tuple
 
 
 def _search(z: Floats, top: Ints, bottom: Ints, ratios: Floats, seen: Bools) -> tuple[Floats, Floats, Bools]:
-    starts, samples = _starts(z, top, bottom, ratios, seen)
+    # The grid is searched for a few samples at a time, which keeps it within the processor's cache.
+    size = max(1, 50_000 // (len(top) * _slope_grid(z.shape[1] - 1)[0].shape[1]))
+    firsts = range(0, ratios.shape[1], size)
+    dips = [_starts(z, top, bottom, ratios[:, at : at + size], seen[:, at : at + size]) for at in firsts]
+    starts = np.hstack([points for points, _ in dips])
+    samples = np.concatenate([own + at for (_, own), at in zip(dips, firsts, strict=True)])
     points, worst, gradients = _descend(z, top, bottom, ratios[:, samples], seen[:, samples], starts)
     peak = is_peak(outer_sum(np.full(gradients[:, 0].shape, 1 / len(top)), gradients))
     best = lowest_of_each(samples, worst)

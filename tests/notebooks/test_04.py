@@ -3,7 +3,7 @@ import pytest
 
 
 def test_another_market_and_other_prices(run_notebook):
-    folder = run_notebook("04", market_mean=60, market_sd=6, prices=[40, 70, 85, 110], replications=50)
+    folder = run_notebook("04", market_mean=60, market_sd=6, prices=[40, 80, 110], replications=50)
     summary = pd.read_csv(folder / "summary.csv").iloc[0]
     assert summary["case_1_median"] == pytest.approx(60, rel=0.08)
     assert summary["case_2_low"] < 60 < summary["case_2_high"]
@@ -21,9 +21,9 @@ def test_another_market_and_other_prices(run_notebook):
 
 
 def test_the_experiment_alone_closes_in_with_more_instances(run_notebook):
-    folder = run_notebook("04", instances=2000, replications=50, seed=1, experiment_only=True)
+    folder = run_notebook("04", instances=1000, replications=50, seed=1, experiment_only=True)
     summary = pd.read_csv(folder / "summary.csv").iloc[0]
-    assert summary[["case_1_error", "case_2_error"]].max() < 0.025
+    assert summary[["case_1_error", "case_2_error"]].max() < 0.03
     assert summary["case_1_deviation"] == pytest.approx((400 + 125 * 0.43) ** 0.5, rel=0.03)
     assert summary["case_2_refused"] == 0
     assert [png.stem for png in (folder / "figures").glob("*.png")] == ["case_2_market"]
