@@ -85,11 +85,15 @@ def read_sales(
             "route": file.names("route") if "route" in table else "all",
             "departure": file.moments("departure"),
             "fare_class": file.names("fare_class"),
-            "fare": file.amounts("fare"),
+            "fare": file.amounts("fare", zero=True),
             "sales": file.counts("sales"),
         }
     )
     file.no_repeats(sales, [*_DEPARTURE, "fare_class"])
+    free = sales["fare"] == 0
+    if free.any():  # award seats are free throughout; a stray 0 would drag the class's mean fare down
+        paid = sales.groupby(_CLASS)["fare"].transform("max") > 0
+        table.forbid("fare", free & paid, "fare must be above 0, as in the class's other rows.")
     fits = _add_capacity(file, sales, capacity)
     _add_censoring(file, sales, sales["capacity"].to_numpy() if fits else None)
     order = [*_SALES.labels, "fare", "sales", *_SALES.optional[1:]]

@@ -192,3 +192,7 @@ def test_coming_departures(save):
     ]
     with pytest.raises(ValueError, match="row 3, column 'departure': a duplicate of row 2"):
         read_departures(save("departure\nA\nA\n"))
+
+
+def test_a_class_may_be_free_throughout(save):
+    assert read_sales(save(NESTED + "A,Y,9,1,9\nA,Award,0,2,2\n"))["available"].tolist() == [7, 2]
