@@ -1,0 +1,178 @@
+source: McGill 1989, chapter 5 and appendix A
+settings:
+  sample_sizes: [50, 100, 500]
+  correlations: [0, 0.8]
+  capacity: 145
+  booking_limit: 116
+  roomy_capacity: 245
+  roomy_booking_limit: 200
+  full_coefficients: [1, 100, 1]
+  discount_coefficients: [100, -100, 10]
+  full_sd: 20
+  discount_sd: 60
+  regressor_ranges: [[0.2, 0.6], [4, 14]]
+items:
+  Section 5.2:
+    claims:
+      discarding: Dropping the sold-out flights is even worse than taking sales as demand.
+      truncation: Dropping the sold-out flights understates the correlation.
+  Appendix A:
+    claims:
+      one dimension: Equations A.9 and A.10 give the mean and variance of a truncated normal.
+      two dimensions: Equations A.33 to A.37 give the moments of a truncated bivariate normal.
+  Section 5.3.3:
+    claims:
+      climbing: No step of EM lowers the likelihood.
+      starts: On a large sample, EM reaches the maximum wherever it starts.
+  Section 5.4.2, model:
+    depends: [full_coefficients, discount_coefficients, regressor_ranges]
+    values:
+      mean discount demand: 150
+      mean full-fare demand: 50
+  Section 5.4.2, censoring:
+    depends:
+      [capacity, booking_limit, roomy_capacity, roomy_booking_limit, full_coefficients, discount_coefficients,
+       full_sd, discount_sd, regressor_ranges]
+    values:
+      low, % of flights: 27
+      high, % of flights: 79
+  Table 5.1:
+    depends: &everything
+      [sample_sizes, correlations, capacity, booking_limit, roomy_capacity, roomy_booking_limit,
+       full_coefficients, discount_coefficients, full_sd, discount_sd, regressor_ranges]
+    bases: &start {steps: inferred convention}
+    columns: &columns [steps, rho, sigma, tau, alpha0, alpha1, alpha2, beta0, beta1, beta2]
+    rows:
+      "50, 0, 0%": [null, -0.03, 62, 19, 143, -166, 9, -10, 76, 3]
+      "50, 0, low": [10, -0.06, 61, 19, 134, -142, 8, -11, 79, 3]
+      "50, 0, high": [40, -0.11, 52, 23, 128, -66, 4, -12, 77, 4]
+      "50, 0.8, 0%": [null, 0.75, 60, 18, 114, -101, 9, 13, 73, 1]
+      "50, 0.8, low": [11, 0.79, 59, 19, 119, -118, 9, 15, 73, 1]
+      "50, 0.8, high": [41, 0.54, 56, 14, 63, -53, 12, 10, 53, 1]
+      "100, 0, 0%": [null, 0.10, 56, 16, 85, -66, 10, -7, 103, 2]
+      "100, 0, low": [7, 0.10, 51, 17, 81, -57, 10, -6, 105, 2]
+      "100, 0, high": [64, 0.01, 47, 12, 66, -18, 9, 2, 72, 2]
+      "100, 0.8, 0%": [null, 0.80, 65, 19, 94, -92, 10, 1, 106, 1]
+      "100, 0.8, low": [14, 0.78, 61, 17, 98, -85, 9, 2, 107, 0]
+      "100, 0.8, high": [52, 0.68, 62, 15, 119, -103, 8, 3, 102, 0]
+      "500, 0, 0%": [null, -0.06, 59, 20, 75, -58, 11, 2, 89, 1]
+      "500, 0, low": [10, -0.08, 59, 20, 69, -48, 11, 2, 89, 1]
+      "500, 0, high": [37, -0.09, 55, 19, 74, -55, 11, 6, 83, 1]
+      "500, 0.8, 0%": [null, 0.81, 62, 20, 115, -132, 10, 9, 83, 1]
+      "500, 0.8, low": [14, 0.80, 63, 21, 114, -136, 10, 10, 79, 1]
+      "500, 0.8, high": [48, 0.78, 59, 20, 122, -132, 8, 11, 69, 1]
+    differences:
+      "100, 0, high: tau":
+        ours: 19.2
+        tolerance: 0.05
+        cause: >
+          Probably chance, which puts about two of these 174 values outside. The same sample's uncensored
+          estimate, 16 against a true 20, is already unusually low.
+      "500, 0.8, high: beta1":
+        ours: 99.7
+        tolerance: 0.1
+        cause: >
+          Probably chance, which puts about two of these 174 values outside. The same sample's uncensored
+          estimate, 83 against a true 100, is already unusually low.
+  Table 5.2:
+    depends: *everything
+    bases: {growth: inferred convention}
+    columns: ["0, low", "0, high", "0.8, low", "0.8, high"]
+    rows:
+      "50": [2, 14, 3, 17]
+      "100": [6, 67, 11, 52]
+      "500": [34, 188, 50, 243]
+    not_applicable:
+      "50": &vax Seconds on a VAX 11/785. Work is counted in steps and flights instead.
+      "100": *vax
+      "500": *vax
+    claims:
+      growth: A fit costs more with more flights, and with more censoring.
+  Table 5.3:
+    depends: *everything
+    bases: *start
+    columns: *columns
+    rows:
+      "0, 0%": [null, 0.03, 60, 19, 102, -106, 10, 2, 98, 1]
+      "0, low": [10, 0.03, 60, 20, 102, -102, 10, 1, 100, 1]
+      "0, high": [59, 0.05, 68, 21, 105, -130, 12, -0.1, 101, 1]
+      "0.8, 0%": [null, 0.79, 59, 20, 104, -107, 10, 2, 100, 0.9]
+      "0.8, low": [14, 0.79, 59, 20, 103, -111, 10, 2, 98, 0.9]
+      "0.8, high": [71, 0.79, 64, 20, 109, -123, 11, 4, 96, 1]
+    differences:
+      "0, high: sigma":
+        ours: 57.2
+        tolerance: 0.1
+        cause: &divisor >
+          Probably the program divided sums of squares by n - 3, where equations 5.20 to 5.22 have n. Inside EM
+          that compounds when most flights are censored. With n - 3, all 58 means of the table are consistent.
+      "0, high: tau": {ours: 18.57, tolerance: 0.05, cause: *divisor}
+      "0, high: steps": {ours: 47.0, tolerance: 0.2, cause: *divisor}
+      "0.8, high: sigma": {ours: 57.2, tolerance: 0.1, cause: *divisor}
+  Table 5.3, standard errors:
+    depends: *everything
+    bases: *start
+    columns: *columns
+    rows:
+      "0, 0%": [null, 0.03, 1, 0.3, 6.5, 11, 0.4, 2, 4, 0.2]
+      "0, low": [0.3, 0.03, 1, 0.4, 7.1, 12, 0.4, 3, 5, 0.2]
+      "0, high": [4, 0.04, 3, 0.5, 9.9, 17, 0.8, 3, 6, 0.3]
+      "0.8, 0%": [null, 0.01, 1, 0.3, 7, 15, 0.4, 2, 5, 0.2]
+      "0.8, low": [1, 0.01, 1, 0.4, 7, 15, 0.5, 2, 5, 0.2]
+      "0.8, high": [8, 0.02, 2, 0.8, 11, 21, 0.8, 3, 7, 0.3]
+  Section 5.4.2, stopping rule:
+    depends: *everything
+    basis: inferred convention
+    claims:
+      adequate: Stopping once no estimate moves by more than 0.1% is good enough.
+  Conclusion 1:
+    depends: *everything
+    basis: inferred convention
+    claims:
+      effective: EM works well on a sample of reasonable size.
+      over 80%: It often works even when more than 80% of the flights are censored.
+  Conclusion 2:
+    depends: *everything
+    basis: inferred convention
+    claims:
+      sign and size: With 50 flights, nearly every estimate has the right sign and order of magnitude.
+      variability: Larger samples give steadier estimates.
+      rule of thumb: Two or three uncensored flights for each parameter make the estimates usable.
+      linear: Running time grows about in proportion to the sample.
+    differences:
+      sign and size:
+        ours: 0.937
+        tolerance: 0.003
+        cause: >
+          A narrow miss of our reading, 95%. The true beta0 and beta2 are 1, less than their standard errors
+          with 50 flights, so their signs are often luck.
+  Conclusion 3:
+    depends: *everything
+    basis: inferred convention
+    claims:
+      errors: From low to high censoring, the coefficients' standard errors grow up to 1.5 or 2 times.
+      steps: From low to high censoring, EM takes about five times the steps.
+      time: From low to high censoring, running time grows 5 to 10 times.
+  Conclusion 4:
+    depends: *everything
+    basis: inferred convention
+    claims:
+      accuracy: Correlation has no clear effect on accuracy.
+      steps: Correlation has no clear effect on the steps that EM takes.
+      both censored: Correlation puts more flights in the region where both classes are censored.
+    differences:
+      steps:
+        ours: 1.71
+        tolerance: 0.02
+        cause: >
+          EM is slower at correlation 0.8 for every sample size and degree of censoring. Table 5.3 hints at it,
+          with 14 steps against 10 and 71 against 59.
+  Section 5.5:
+    claims:
+      Hessian: Second differences of the log-likelihood give the covariance of the estimates.
+      masking: Residuals from filled-in demands show a fault of the model, but understate it.
+  Section 5.5, inference:
+    depends: *everything
+    basis: inferred convention
+    claims:
+      normal: In a large sample the estimates are close to normal, with the Hessian's covariance.
