@@ -1,16 +1,20 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 
 def test_another_market_and_other_prices(run_notebook):
-    folder = run_notebook("04", market_mean=60, market_sd=6, prices=[40, 80, 110], replications=50)
+    folder = run_notebook("04", market_mean=60, market_sd=6, prices=[40, 75, 110], replications=50)
     summary = pd.read_csv(folder / "summary.csv").iloc[0]
     assert summary["case_1_median"] == pytest.approx(60, rel=0.08)
     assert summary["case_2_low"] < 60 < summary["case_2_high"]
 
     rates = pd.read_csv(folder / "tables" / "arrival_rates.csv", index_col="arrivals")
     assert rates.loc["equal", "estimated market"] == pytest.approx(60)
-    assert rates.loc["a late rush", "estimated market"] > 66
+    # Three equally spaced prices have a closed form in the reciprocals of the sales.
+    q = (1 + 0.03 * np.exp(0.04 * np.array([40, 75, 110]))) * 3.2 / (60 * np.array([1, 1, 1.2]))
+    misled = 3 * (q[0] + q[2] - 2 * q[1]) / (q[0] * q[2] - q[1] ** 2)
+    assert rates.loc["a late rush", "estimated market"] == pytest.approx(misled)
     assert (pd.read_csv(folder / "tables" / "revenue_lost.csv")["median loss (%)"] >= 0).all()
 
     verdicts = pd.read_csv(folder / "scorecard.csv").groupby("item")["verdict"].agg(set)
