@@ -128,7 +128,6 @@ items:
           The root of equation 4.19 rounds to 217. Rounding it up would give 218, but would spoil other cells of the row.
           No cause found.
   Section 6.2.2:
-    basis: inferred convention
     claims:
       protection falls: Conjecture. Protection falls as the correlation becomes more negative.
       protection vanishes: Conjecture. Below some correlation, no seat should be protected.
