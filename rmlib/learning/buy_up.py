@@ -116,6 +116,11 @@ class BuyUpModel:
             f"{self.discount_fare:g}, full_fare={self.full_fare:g}, min_limit={self.min_limit})"
         )
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in vars(self):
+            raise AttributeError(f"{name} cannot change, as the revenues rest on it: make a new model")
+        super().__setattr__(name, value)
+
     def __deepcopy__(self, memo: dict[int, object]) -> "BuyUpModel":
         # Nothing in a model changes, and a policy that holds one is copied for every batch of paths.
         return self

@@ -16,8 +16,8 @@ from rmlib._checks import TIE, Floats
 if TYPE_CHECKING:
     from rmlib.learning.buy_up import BuyUpModel
 
-#: The most histories, and the most histories x limits x scenarios. Either takes about a minute.
-MAX_HISTORIES = 2e9
+#: The most histories, and the most histories x limits x scenarios. Either takes a minute or two.
+MAX_HISTORIES = 1e9
 MAX_STEPS = 1e12
 #: Numbers handled at a time, few enough to stay in the processor's cache.
 CHUNK = 2**17

@@ -66,6 +66,11 @@ def test_likelihoods_match_simulated_frequencies(seen):
     assert stats.chi2.sf(((counts - expected)[common] ** 2 / expected[common]).sum(), common.sum()) > 0.001
 
 
+def test_a_limit_is_judged_where_demand_reaches_it():
+    scenario = Scenario(discount=stats.poisson(20), full=stats.poisson(20), buy_up=0)
+    assert BuyUpModel([scenario], capacity=100, **FARES).best_limit([1]).limit == 81
+
+
 def test_an_unlikely_demand_is_not_an_impossible_one():
     scenarios = [Scenario(discount=stats.poisson(m), full=stats.poisson(5), buy_up=0.2) for m in (160, 161)]
     model = BuyUpModel(scenarios, capacity=120, **FARES)
@@ -120,6 +125,8 @@ def test_inputs_are_neither_changed_nor_kept():
     assert prior.tolist() == [0.5, 0.5]
     with pytest.raises(ValueError, match="read-only"):
         model.revenues[0, 0] = 1
+    with pytest.raises(AttributeError, match="capacity cannot change"):
+        model.capacity = 3
 
 
 @pytest.mark.parametrize(
