@@ -45,13 +45,15 @@ def _split(text: str) -> _Parts | None:
     if not found:
         return None
     a, b, c = found["a"], found["b"], found["c"]
+    if len(a) < 4 and len(c) == 1:
+        return None  # no year
     if a.isalpha() or b.isalpha():
         if (a in _MONTH) + (b in _MONTH) != a.isalpha() + b.isalpha() or (a + b).isalpha():
             return None
         if a.isalpha() and not found["second"]:
             return None  # "Jan 2024" is a month, not the 20th of one
         order = "mdy" if a.isalpha() else "ymd" if len(a) == 4 else "dmy"
-    elif found["mark"] and found["second"] and (len(a) == 4 or len(c) > 1):
+    elif found["mark"] and found["second"]:
         order = "ymd" if len(a) == 4 else ""
     else:
         return None

@@ -6,10 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from rmlib._checks import Bools
-from rmlib.files.cells import GAPS, read_number
+from rmlib.files.cells import ERRORS, GAPS, read_number
 from rmlib.files.table import Column, Table
 
-_WORD = r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|total général|totale|totaal)"
+_WORD = (
+    r"(?:(?:grand |sub-? ?)?totals?|sum|average|summe|gesamt(?:summe|ergebnis)?|total général|totale|totaal)"
+)
 _TOTAL = re.compile(rf"{_WORD}(?:\W.*)?|.*\s{_WORD}:?", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(rf"{_WORD}:?", re.IGNORECASE)
 _REMARK = re.compile(r"[#*`]|[^\W\d_][^\d:]*:")
@@ -44,9 +46,13 @@ def _is_unique(column: Column, at: int) -> bool:
 def _drop_units(table: Table) -> None:
     if table.rows.size < 2 or "sales" not in table.layout.required:
         return
-    has_digit = any(re.search(r"\d", str(column.cell(0))) for column in table.columns.values())
-    labels = [table.columns[name] for name in table.layout.labels if name in table]
-    if not has_digit and all(GAPS.fullmatch(str(c.cell(0))) or _is_unique(c, 0) for c in labels):
+    cells = {name: str(column.cell(0)) for name, column in table.columns.items()}
+    labels = [name for name in table.layout.labels if name in table]
+    named = [name for name in labels if not GAPS.fullmatch(cells[name])]
+    lacks_sales = GAPS.fullmatch(cells["sales"]) or ERRORS.fullmatch(cells["sales"])
+    if re.search(r"\d", "".join(cells.values())) or (named == labels and lacks_sales):
+        return
+    if all(_is_unique(table.columns[name], 0) for name in named):
         table.drop(np.arange(table.rows.size) == 0, "units under the header")
 
 
@@ -75,12 +81,17 @@ def _drop_totals(table: Table) -> None:
         unnamed = np.any([_blank(table.columns[name]) for name in names], axis=0)
         totals |= unnamed & np.any([_rows_where(column, _TOTAL.fullmatch) for column in labels], axis=0)
 
-    # Without both signs of a total, the last row must prove to be one by its sum.
+    # Without both signs of a total, the last row must prove to be one by its sum, and so must subtotals.
     unlabelled = all(table.columns[name].cell(-1) == "" for name in names)
-    if "sales" in table and not totals[-1] and (called_total[-1] or unlabelled):
+    if "sales" in table and (unlabelled or (called_total & ~totals).any()):
         column = table.columns["sales"]
         readings = column.spread([read_number(value)[:2] for value in column.values])
-        totals[-1] = (readings[:-1][~totals[:-1]].sum(axis=0) == readings[-1]).any()
+        body = readings[:-1][~(totals | called_total)[:-1]].sum(axis=0)
+        if (called_total[-1] or unlabelled) and (body == readings[-1]).any():
+            totals[-1] = True
+        parts = called_total & ~totals
+        if parts.sum() > 1 and (readings[parts].sum(0) == readings[~parts & ~totals].sum(0)).any():
+            totals |= parts
     if (called_total & ~totals).any():
         where = table.listed(called_total & ~totals)
         table.notes.append(f"Kept {where} as data: named like a total, but with every cell filled in.")

@@ -181,6 +181,7 @@ def _read_body(table: Table, header: Header, rows: Rows) -> None:
     distinct: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in named]
     codes, numbers, unnamed = [array("i") for _ in named], array("q"), array("q")
     batch: list[list[Cell]] = []
+    overlong, shifted = 0, 0
 
     def store() -> None:
         for place, seen, column in zip(named, distinct, codes, strict=True):
@@ -199,10 +200,9 @@ def _read_body(table: Table, header: Header, rows: Rows) -> None:
         if len(row) != end or gaps:
             beyond = any(clean(cell) for cell in row[end:] if cell)
             if beyond and table.separator and len(row) > width:
-                raise ValueError(
-                    f"{table.name}, row {number}: {len(row)} cells under a header of {width}. "
-                    f"A cell that holds {table.separator!r} needs quotation marks around it."
-                )
+                _refuse_long_row(table, number, width)
+            if table.separator and len(row) > width:
+                overlong, shifted = overlong + 1, shifted or (number if row[end - 1] else 0)
             row = row[:end] + [""] * (end - len(row))
             if beyond or any(clean(row[place]) for place in gaps if row[place]):
                 unnamed.append(number)
@@ -220,6 +220,16 @@ def _read_body(table: Table, header: Header, rows: Rows) -> None:
         table.columns[header.names[place]] = Column(
             header.cells[place], list(merged), recode[np.asarray(column)]
         )
+    # Where the last cell may be empty, an unquoted 12,5 can push the others along and spill only a blank.
+    if shifted and overlong < len(numbers) and "" in table.columns[header.names[end - 1]].values:
+        _refuse_long_row(table, shifted, width)
     if unnamed:
         where = table.listed(np.isin(table.rows, unnamed))
         table.notes.append(f"Cells under no header are left out, in {where}.")
+
+
+def _refuse_long_row(table: Table, number: int, width: int) -> NoReturn:
+    raise ValueError(
+        f"{table.name}, row {number}: more cells than the header's {width}. "
+        f"A cell that holds {table.separator!r} needs quotation marks around it."
+    )

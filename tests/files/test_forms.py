@@ -77,6 +77,8 @@ def test_windows_1252(save):
             HEADER + "".join(LINES[:2]) + "Köln,2024-01-31,Total,,1200,\n" + "".join(LINES[2:]),
             "row 4: totals",
         ),
+        (CLEAN + "Köln,2024-01-31,Total,675,1200,no\nKöln,2024-02-01,Total,695,37,no\n", "rows 6, 7: totals"),
+        (HEADER + "".join(LINES[:3]) + LINES[3].replace("\n", ",\n"), None),
         (CLEAN + "Printed by the revenue desk\n", "row 6: text under the table"),
         (HEADER + "".join(LINES[:2]) + "\ufeff" + HEADER + "".join(LINES[2:]), "row 4: the header again"),
         ("," + HEADER + "".join(f"{n},{line}" for n, line in enumerate(LINES)), "under no header"),
