@@ -1,9 +1,11 @@
 """Maximum entropy: one fit against cvxpy, a long path against a Python loop, and memory against length.
 
-Demand is uniform on 50..80 and the support is 200, as in Figure 1 of Maglaras and Eren (2014).
+The support is 200, and demand is uniform on 50..80 unless stated, as in Figure 1 of Maglaras and Eren (2014).
 
-- The fit is to 1,000 flights with limits drawn from 55..75. cvxpy builds and solves (13) to (16) with
-  Clarabel, the tail constraints as one matrix. Both times include counting the sales.
+- There are two fits, each to 1,000 flights. One has limits drawn from 55..75. The other has demand and limits
+  drawn from the whole support, so that flights sell out nearly everywhere. cvxpy builds and solves (13) to
+  (16) with Clarabel, the tails as a cumulative sum, which keeps the problem sparse. Both times include
+  counting the sales.
 - The path has 100,000 flights. The loop calls ``max_entropy`` on the history after every flight, on the same
   demand, and must set the same limits. The simulator's time includes its draws, and keeping every flight.
 - Memory is the peak for 200 paths at ten checkpoints, with 100,000 flights over that with 10,000.
@@ -27,23 +29,24 @@ ALGORITHM_1 = MaxEntropy(start=START, max_demand=SUPPORT - 1)
 
 def by_cvxpy(sales: np.ndarray, sold_out: np.ndarray) -> np.ndarray:
     kappa, zeta = (np.bincount(sales[rows], minlength=SUPPORT) / len(sales) for rows in (~sold_out, sold_out))
-    tails = 1.0 * (np.arange(SUPPORT) >= np.flatnonzero(zeta)[:, None])
+    walls = np.flatnonzero(zeta[1:])
     p = cp.Variable(SUPPORT)
-    constraints = [p >= kappa, tails @ p >= tails @ (kappa + zeta), cp.sum(p) == 1]
+    # With the total fixed, a floor on a tail is a ceiling on the seats before it.
+    constraints = [p >= kappa, cp.cumsum(p)[walls] <= np.cumsum(kappa + zeta)[walls], cp.sum(p) == 1]
     cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), constraints).solve(solver="CLARABEL")
     return np.asarray(p.value)
 
 
-def one_fit() -> Result:
+def one_fit(name: str, demands: tuple[int, int], limits: tuple[int, int]) -> Result:
     rng = np.random.default_rng(0)
-    demand, limit = rng.integers(50, 81, 1000), rng.integers(55, 76, 1000)
+    demand, limit = (rng.integers(*ends, 1000, endpoint=True) for ends in (demands, limits))
     sales, sold_out = np.minimum(demand, limit), demand >= limit
     fit = max_entropy(sales, sold_out, max_demand=SUPPORT - 1)
     np.testing.assert_allclose(fit, by_cvxpy(sales, sold_out), atol=1e-5)
     ours = best_time(lambda: max_entropy(sales, sold_out, max_demand=SUPPORT - 1), repeats=200)
     theirs = best_time(lambda: by_cvxpy(sales, sold_out), repeats=20)
     detail = f"{ours * 1e6:.0f} microseconds against {theirs * 1e3:.1f} ms"
-    return Result("max_entropy, times as fast as cvxpy", theirs / ours, at_least=100, detail=detail)
+    return Result(f"max_entropy, {name}, times as fast as cvxpy", theirs / ours, at_least=100, detail=detail)
 
 
 def simulate(policy: object, flights: int, paths: int, checkpoints: np.ndarray) -> ProtectionRuns:
@@ -90,7 +93,13 @@ def memory() -> Result:
 
 
 def run() -> list[Result]:
-    return [one_fit(), one_path(), memory()]
+    everywhere = 0, SUPPORT - 1
+    return [
+        one_fit("sell-outs near the best level", (50, 80), (55, 75)),
+        one_fit("sell-outs everywhere", everywhere, everywhere),
+        one_path(),
+        memory(),
+    ]
 
 
 if __name__ == "__main__":

@@ -1,9 +1,7 @@
 """The flattest demand that explains censored sales (Maglaras and Eren 2014, section 3)."""
 
-from heapq import heappop, heappush
-
-import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import isotonic_regression
 
 from rmlib._checks import Floats, Ints
 from rmlib.estimation._counts import count_sales
@@ -35,30 +33,28 @@ def max_entropy(sales: ArrayLike, sold_out: ArrayLike, *, max_demand: int) -> Fl
     >>> max_entropy([0, 1, 2, 2], [False, False, True, True], max_demand=5)
     array([0.25 , 0.25 , 0.125, 0.125, 0.125, 0.125])
     """
-    heights = pour(*count_sales(sales, sold_out, max_demand))
+    heights = _pour(*count_sales(sales, sold_out, max_demand))
     return heights / heights.sum()
 
 
-def pour(exact: Ints, censored: Ints) -> Floats:
+def _pour(exact: Ints, censored: Ints) -> Floats:
     """The exact counts, with each censored count poured like water over the seats from its own upwards.
 
-    The highest censoring point goes first. Water fills the lowest ground that it can reach, and a pool that
-    rises to the level of another merges with it.
+    If the seats that end under water were known, their levels would be an isotonic regression: pool
+    neighbours until no level is above the next. Taking a dry seat for wet can only raise the levels, so a
+    seat that stands above them is surely dry. Drop those and pool again, until none is left.
     """
-    levels = np.zeros(len(exact))
-    ground: list[tuple[float, int]] = []  # a heap of the height and width of each dry seat and each pool
-    counts, end = exact.tolist(), len(exact)
-    starts = censored.nonzero()[0][::-1]
-    for start, volume in zip(starts.tolist(), censored[starts].tolist(), strict=True):
-        width = end - start
-        for count in filter(None, counts[start:end]):
-            heappush(ground, (count, 1))
-            width -= 1
-        while ground and ground[0][0] * width < volume:
-            height, more = heappop(ground)
-            volume += height * more
-            width += more
-        levels[start] = level = volume / width
-        heappush(ground, (level, width))
-        end = start
-    return np.maximum(exact, np.maximum.accumulate(levels))
+    heights, poured = exact.astype(float), censored.cumsum(dtype=float)
+    wet = poured.nonzero()[0]
+    while wet.size:
+        ground, arrived = heights[wet], poured[wet]
+        # Each wet seat starts with the water poured since the wet seat before it.
+        volumes = ground + arrived
+        volumes[1:] -= arrived[:-1]
+        levels = isotonic_regression(volumes).x
+        covered = wet[ground <= levels]
+        if covered.size == wet.size:
+            heights[wet] = levels
+            break
+        wet = covered
+    return heights

@@ -78,7 +78,11 @@ def follow_fractile(
 
 @njit(cache=True, inline="always")
 def _pour(exact: Ints, censored: Ints, low: int, high: int, max_demand: int, work: Floats) -> None:
-    """Set ``work[0]`` to the level of each pour, as in ``max_entropy``. Rows 1 and 2 are a sorted stack."""
+    """Set ``work[0]`` to the level of each pour of ``max_entropy``, from the highest sold-out point down.
+
+    Water fills the lowest ground that it can reach. Rows 1 and 2 are a sorted stack of the height and width
+    of each dry seat and each pool.
+    """
     while low <= high and censored[low] == 0:
         work[0, low] = 0
         low += 1

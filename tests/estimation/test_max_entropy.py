@@ -48,6 +48,19 @@ def test_meets_the_conditions_for_an_optimum_exactly(history):
             assert goal < source and slack[goal + 1 : source + 1].min() < 1e-12
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_agrees_with_pouring_one_flight_at_a_time(seed):
+    """Rough ground, of many sizes, takes many rounds to sort into wet and dry."""
+    rng = np.random.default_rng(seed)
+    heights, walls = np.floor(rng.lognormal(1, 2, 200)), rng.integers(0, 200, rng.integers(1, 400))
+    sales = np.append(walls, np.arange(200).repeat(heights.astype(int)))
+    for wall in np.sort(walls)[::-1]:
+        level = ((1 + np.sort(heights[wall:]).cumsum()) / np.arange(1, 201 - wall)).min()
+        heights[wall:] = np.maximum(heights[wall:], level)
+    ours = max_entropy(sales, np.arange(len(sales)) < len(walls), max_demand=199)
+    assert ours == pytest.approx(heights / len(sales), abs=1e-13)
+
+
 def test_sold_out_means_at_least():
     assert max_entropy([2], [True], max_demand=3).tolist() == [0, 0, 0.5, 0.5]
     assert max_entropy([3], [True], max_demand=3).tolist() == [0, 0, 0, 1]
