@@ -29,13 +29,25 @@ items:
     claims:
       spiral down: Taking sales for demand drives the protection level down, below the best one.
       maximum entropy converges: The maximum entropy policy finds the best level.
-      same pace: It finds that level about as fast as a seller who sees true demand.
-      no fixed order: Neither of those two estimates stays above the other.
+      same pace, flights with a wrong estimate: It converges at almost the rate of a seller who sees true demand, judged by the flights flown with a wrong estimate.
+      same pace, last wrong flight: It converges at almost the rate of a seller who sees true demand, judged by the last flight with a wrong estimate.
+      no fixed order: Which of those two estimates is the higher can change along a path.
+    differences:
+      same pace, flights with a wrong estimate:
+        ours: 136
+        tolerance: 1
+        cause: &slower >-
+          Maximum entropy takes about 15% longer, which is more than the sampling error of 200 paths, and where the two
+          estimates differ it nearly always has the higher. Kaplan-Meier keeps much closer, so censoring alone is not
+          the cause. The paper judges one path by eye and puts no number on
+          "almost". We allow for sampling error only, and a looser reading would pass.
+      same pace, last wrong flight: {ours: 188, tolerance: 1, cause: *slower}
   Lemma 1:
     claims:
       continuity: A small change in the frequencies of sales makes a small change in the estimate.
   Lemma 2:
     depends: [flights]
+    basis: inferred convention
     claims:
       limiting frequencies: In the limit, exact sales have the true probabilities up to the estimated fractile, and all the rest are sold out one seat above it.
   Lemma 3:
@@ -52,6 +64,7 @@ items:
       convergence: Under Assumptions 1 to 3, the estimated fractile converges to the best level, and the protection to one seat more.
   Corollary 1:
     depends: [flights]
+    basis: inferred convention
     claims:
       probabilities: Under the same assumptions, the estimated probabilities converge to the true ones up to the best level.
   Section 5:

@@ -18,6 +18,9 @@ def test_a_small_run_with_another_demand(run_notebook):
         assert verdicts[item] == {"holds"}
     assert verdicts["Figure 1"] == verdicts["Theorem 1"] == {"not applicable"}
 
+    # After 500 flights many runs are still a seat off, which the test of the limit must notice.
+    assert pd.read_csv(folder / "scorecard.csv", index_col="item").loc["Lemma 2", "ours"] > 0
+
     figure = pd.read_csv(folder / "figures" / "figure_1.csv")
     assert figure.iloc[0].tolist() == [1] + [5] * 9 and figure["flight"].iloc[-1] == 1000
     support = pd.read_csv(folder / "tables" / "support.csv", index_col="support")
