@@ -68,7 +68,7 @@ def route_history(
     if by_weekday := weekday and departures.dtype.kind == "M" and shape[0] >= FEWEST_FOR_WEEKDAYS:
         if coming["departure"].dtype.kind != "M" and len(coming):
             raise ValueError("its past departures are dates, so the coming ones must be dates too")
-        group = everything.dt.dayofweek.to_numpy()
+        group = everything.dt.day_of_week.to_numpy()
     else:
         group = np.zeros(len(everything), int)
     groups, past_segment = np.unique(group[: shape[0]], return_inverse=True)

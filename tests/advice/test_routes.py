@@ -71,7 +71,7 @@ def test_a_weekday_that_always_sold_out_gets_a_lower_bound_and_the_others_their_
     advice = quick(table)
     rows = dearest(advice)
     assert rows.loc["Friday", ["protection", "low", "high", "identified"]].tolist() == [24, 24, 100, False]
-    others = dearest(quick(table[table.departure.dt.dayofweek != 4]))
+    others = dearest(quick(table[table.departure.dt.day_of_week != 4]))
     assert rows.protection.drop("Friday").equals(others.protection) and rows.identified.sum() == 6
     assert advice.unknowns[["segment", "reason", "open_to"]].values.tolist() == [
         ["Friday", "always sold out", 36]
@@ -121,7 +121,7 @@ def test_a_bad_middle_class_spares_the_level_above_it():
 
 def test_a_weekday_with_one_departure_is_not_vouched_for():
     table = capped(20, 40)
-    advice = quick(table[(table.departure.dt.dayofweek < 6) | (table.index < 14)])
+    advice = quick(table[(table.departure.dt.day_of_week < 6) | (table.index < 14)])
     assert advice.unknowns[["segment", "reason"]].values.tolist() == [["Sunday", "too few departures"]]
 
 
@@ -164,7 +164,7 @@ def test_a_bad_route_is_reported_and_changes_no_other():
 
 def test_each_weekday_gets_its_usual_cabin_unless_a_capacity_is_given():
     table = capped(20, 30)
-    table.loc[table.departure.dt.dayofweek == 5, "capacity"] = 120
+    table.loc[table.departure.dt.day_of_week == 5, "capacity"] = 120
     advice = quick(table)
     assert dearest(advice).booking_limit.tolist() == [100] * 5 + [120, 100] and "120" in notes(
         advice, "capacity"
