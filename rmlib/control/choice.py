@@ -79,6 +79,8 @@ def choice_control(
     >>> round(control.revenue, 4), control.offer(seats=8), control.offer(seats=2)
     (1641.545, [0, 1], [0])
     """
+    if one_at_a_time not in (True, False):
+        raise ValueError(f"one_at_a_time must be True or False, not {checks.shown(one_at_a_time)}")
     at_least = seat_probabilities(market, name="market")[::-1].cumsum()[::-1]
     at_least = at_least[at_least > 0]
     another = at_least[1:] / at_least[:-1]
@@ -86,13 +88,7 @@ def choice_control(
 
 
 def finite_period_control(
-    fares: Any,
-    weights: Any,
-    *,
-    capacity: int,
-    periods: int,
-    arrival_probability: float,
-    one_at_a_time: bool = False,
+    fares: Any, weights: Any, *, capacity: int, periods: int, arrival_probability: float
 ) -> ChoiceControl:
     """The finite-period programme (Talluri 2009, eq. 3). With t periods to go,
 
@@ -114,7 +110,7 @@ def finite_period_control(
     """
     periods = checks.whole("periods", periods, at_most=MAX_STEPS)
     arrives = checks.number("arrival_probability", arrival_probability, at_least=0, at_most=1)
-    return _solve(fares, weights, capacity, np.full(periods, arrives), np.ones(periods), one_at_a_time)
+    return _solve(fares, weights, capacity, np.full(periods, arrives), np.ones(periods), one_at_a_time=False)
 
 
 def _solve(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from rmlib import _checks as checks
 from rmlib._checks import Bools, Floats, Ints
@@ -90,7 +91,7 @@ def choice_probabilities(utilities: Any, *, no_purchase_weight: float = 1.0) -> 
     """
     utilities = checks.numbers("utilities", utilities, ndim=None)
     outside = checks.number("no_purchase_weight", no_purchase_weight, at_least=0)
-    if utilities.ndim == 0:
+    if utilities.ndim == 0 or not utilities.size:
         raise ValueError(f"utilities must be a list with a number for each product, not {utilities}")
     start = np.log(outside) if outside > 0 else -np.inf
     return np.exp(utilities - np.logaddexp.reduce(utilities, axis=-1, keepdims=True, initial=start))
@@ -145,6 +146,13 @@ def log_shares(item_offer: Ints, utilities: Floats) -> tuple[Floats, Floats]:
     top = np.maximum.reduceat(utilities, np.flatnonzero(np.diff(item_offer, prepend=-1)))
     totals = top + np.log(add_up(item_offer, np.exp(utilities - top[item_offer])))
     return utilities - totals[item_offer], totals
+
+
+def probabilities(item_offer: Ints, utilities: Floats) -> tuple[Floats, Floats]:
+    """The chance of a purchase, by item and by offer, beside a no-purchase weight of 1."""
+    shares, totals = log_shares(item_offer, utilities)
+    buys = special.expit(totals)
+    return np.exp(shares) * buys[item_offer], buys
 
 
 def within_offers(data: Offers) -> Floats:

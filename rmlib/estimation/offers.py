@@ -143,7 +143,9 @@ def _find_offers(row_period: Ints, x: Floats) -> tuple[Ints, Ints, Ints, Ints]:
 def _attribute_names(attributes: Any) -> list[str]:
     given = list(attributes) if np.iterable(attributes) and not isinstance(attributes, str) else [attributes]
     if not all(isinstance(name, str) for name in given) or len(given) > MAX_ATTRIBUTES:
-        raise ValueError(f"attributes must name at most {MAX_ATTRIBUTES} columns, not {shown(attributes)}")
+        raise ValueError(
+            f"attributes must list column names, at most {MAX_ATTRIBUTES}, not {shown(attributes)}"
+        )
     for name in given:
         if name in RESERVED:
             raise ValueError(f"attributes cannot include {name!r}: copy the column under another name")

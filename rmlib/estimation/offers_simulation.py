@@ -9,7 +9,7 @@ import pandas as pd
 from rmlib import _checks as checks
 from rmlib._checks import Floats, Ints
 from rmlib.demand import Demand, seat_probabilities
-from rmlib.estimation.logit import log_shares
+from rmlib.estimation.logit import probabilities
 from rmlib.estimation.offers import add_up, as_arrays
 
 __all__ = ["SimulatedSales", "simulate_sales"]
@@ -85,8 +85,8 @@ def simulate_sales(
     table = _repeated(plan, instances, replications)
     data = as_arrays(table, list(beta), with_sales=False)
 
-    shares, totals = log_shares(data.item_offer, intercept + data.x @ [beta[name] for name in data.names])
-    buys = np.exp(shares - np.logaddexp(0, -totals)[data.item_offer])[data.row_item]
+    utilities = intercept + data.x @ [beta[name] for name in data.names]
+    buys = probabilities(data.item_offer, utilities)[0][data.row_item]
     arrives = data.duration / add_up(data.period_instance, data.duration)[data.period_instance]
     row_instance, chances = data.period_instance[data.row_period], arrives[data.row_period] * buys
 

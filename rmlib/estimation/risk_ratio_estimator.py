@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from rmlib._checks import Bools, Floats, shown
 from rmlib.errors import NotIdentifiedError
@@ -144,7 +143,7 @@ class Estimator:
         return Estimates(point, value, np.where(chosen, self._outcome(point, found), ONE_SIDED))
 
     def _outcome(self, point: Floats, found: Bools) -> np.ndarray:
-        buys = self.purchase_probabilities(point)[self.compared]
+        buys = logit.probabilities(self.data.item_offer, self.z @ point)[1][self.compared]
         best, worst = buys.max(axis=0), buys.min(axis=0)
         # One product at a time, the paper takes it as known that a higher price sells less.
         rising = (
@@ -164,13 +163,9 @@ class Estimator:
         slopes = self.basis @ point[1:]
         return np.vstack([point[0] - self.centre @ slopes, slopes])
 
-    def purchase_probabilities(self, point: Floats) -> Floats:
-        """The chance that a customer buys anything, by offer and sample."""
-        return special.expit(logit.log_shares(self.data.item_offer, self.z @ point)[1])
-
     def market_sizes(self, point: Floats, sales: Floats) -> Floats:
         """Each sale stands for 1 / p customers. By instance and sample."""
-        buys = np.maximum(self.purchase_probabilities(point), 1e-100)[self.cells.offer]
+        buys = logit.probabilities(self.data.item_offer, self.z @ point)[1].clip(min=1e-100)[self.cells.offer]
         return add_up(self.cells.instance, add_up(self.row_cell, sales) / buys)
 
     def batches(self, samples: int) -> list[slice]:

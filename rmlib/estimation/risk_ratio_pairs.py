@@ -11,7 +11,7 @@ from rmlib.estimation.offers import Offers, add_up, number_rows, positions
 
 #: Up to this many ratios, every offer of a rate group is compared with every other.
 ALL_PAIRS = 500_000
-#: Beyond it, each is compared with this many, so that work grows with the table and not with its square.
+#: Beyond it, each is compared with this many on either side, so that work grows only as the table does.
 PARTNERS = 3
 
 

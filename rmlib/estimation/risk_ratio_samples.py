@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from rmlib import _checks as checks
 from rmlib._checks import Bools, Floats
-from rmlib.estimation.logit import log_shares
+from rmlib.estimation.logit import probabilities
 from rmlib.estimation.offers import as_arrays
 from rmlib.estimation.risk_ratio_estimator import ENDLESS, FINITE, SATURATED, Estimator
 
@@ -94,13 +93,6 @@ def market_moments(sizes: Floats, copies: Floats) -> Floats:
     if len(sizes) == 1:
         return mean[None]
     return np.array([mean, np.sqrt((copies * (sizes - mean) ** 2).sum(axis=0) / (len(sizes) - 1))])
-
-
-def probabilities(item_offer: checks.Ints, utilities: Floats) -> tuple[Floats, Floats]:
-    """The chance of a purchase, by item and by offer."""
-    shares, totals = log_shares(item_offer, utilities)
-    buys = special.expit(totals)
-    return np.exp(shares) * buys[item_offer], buys
 
 
 @dataclass(frozen=True, eq=False)

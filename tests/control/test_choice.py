@@ -130,3 +130,8 @@ def test_bad_periods_are_named():
         finite_period_control(FARES, WEIGHTS, capacity=8, periods=4, arrival_probability=1.5)
     with pytest.raises(ValueError, match="periods"):
         finite_period_control(FARES, WEIGHTS, capacity=8, periods=10**12, arrival_probability=0.5)
+
+
+def test_a_word_is_not_taken_for_true():
+    with pytest.raises(ValueError, match="one_at_a_time must be True or False, not 'no'"):
+        choice_control(FARES, WEIGHTS, capacity=1, market=[0, 1], one_at_a_time="no")

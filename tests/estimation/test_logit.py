@@ -71,5 +71,7 @@ def test_data_without_an_answer():
 def test_bad_arguments():
     with pytest.raises(ValueError, match="utilities"):
         choice_probabilities([1, np.nan])
+    with pytest.raises(ValueError, match="a number for each product"):
+        choice_probabilities([])
     with pytest.raises(ValueError, match="no_purchase_weight"):
         choice_probabilities([1], no_purchase_weight=-1)

@@ -78,7 +78,12 @@ def test_a_bad_table_is_refused_with_its_cause(table, message):
 
 @pytest.mark.parametrize(
     ("attributes", "message"),
-    [(["size"], "lacks"), (["sales"], "cannot include"), ([3], "must name"), ("colour", "0 and 1")],
+    [
+        (["size"], "lacks"),
+        (["sales"], "cannot include"),
+        ([3], "must list column names"),
+        ("colour", "0 and 1"),
+    ],
 )
 def test_bad_attributes(attributes, message):
     with pytest.raises(ValueError, match=message):
