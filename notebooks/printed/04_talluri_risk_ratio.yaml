@@ -37,7 +37,8 @@ items:
 
   Section 3.2:
     claims:
-      variance: The log of a ratio of two binomial counts has a variance of about (1 - p1)/x1 + (1 - p2)/x2.
+      variance: >-
+        The log of a ratio of two binomial counts, S1 / S2, has a variance of about (1 - p1)/S1 + (1 - p2)/S2.
 
   Proposition 2:
     claims:
@@ -73,6 +74,7 @@ items:
 
   Table 1:
     depends: [product_prices, product_other, product_coefficients]
+    basis: from printed inputs
     columns: [product 1, product 2, coefficient]
     rows:
       price: [70, 200, -0.005]
@@ -89,6 +91,10 @@ items:
   Table 3:
     depends: [product_prices, product_other, product_coefficients]
     values: {first choice: 2, second choice: 2, third choice: 1}
+    not_applicable:
+      first choice: &one_choice One simulated buyer's choice. Either product would agree with our draws.
+      second choice: *one_choice
+      third choice: *one_choice
 
   Table 4:
     depends: &case_1
@@ -100,25 +106,14 @@ items:
       - product_coefficients
       - product_no_purchase_weight
     basis: from printed inputs
-    bases:
-      observations as a draw: as stated
-      null log-likelihood as a draw: as stated
-      log-likelihood as a draw: as stated
-      likelihood ratio as a draw: as stated
-      rho squared as a draw: as stated
-      adjusted rho squared as a draw: as stated
+    bases: {observations: as stated, log-likelihood: as stated}
     values:
+      observations: 3411
       null log-likelihood: -2364.325
       log-likelihood: -2192.658
       likelihood ratio: 343.334
       rho squared: 0.073
       adjusted rho squared: 0.072
-      observations as a draw: 3411
-      null log-likelihood as a draw: -2364.325
-      log-likelihood as a draw: -2192.658
-      likelihood ratio as a draw: 343.334
-      rho squared as a draw: 0.073
-      adjusted rho squared as a draw: 0.072
 
   Table 5:
     depends: *case_1
@@ -126,30 +121,21 @@ items:
     values:
       price coefficient: -0.0269
       other coefficient: -0.114
-      utility gap: 0.647  # -130 times the first, plus 25 times the second
+    claims:
+      utility gap: The estimated coefficients are far from the true ones, but divide the buyers in nearly the same way.
     not_applicable:
       price coefficient: &ridge >-
-        One offer set determines only the gap between the two utilities, which is scored instead.
+        One offer set determines only the gap between the two utilities, which is tested as a claim.
       other coefficient: *ridge
 
   Table 6:
     depends: *case_1
-    basis: inferred convention
-    bases:
-      product 1 in both as a draw: as stated
-      product 2 in both as a draw: as stated
-      only 1 as a draw: as stated
-      only 2 as a draw: as stated
+    basis: from printed inputs
     columns: [product 1, product 2]
     rows:
       both: [0.530418446, 0.277734665]
       only 1: [0.734381702, null]
       only 2: [null, 0.591451394]
-    values:
-      product 1 in both as a draw: 0.530418446
-      product 2 in both as a draw: 0.277734665
-      only 1 as a draw: 0.734381702
-      only 2 as a draw: 0.591451394
 
   Section 4.1:
     depends: *case_1
@@ -180,7 +166,7 @@ items:
     depends: &case_2 [market_mean, market_sd, instances, prices, price_coefficient, no_purchase_weight]
     basis: from printed inputs
     truncated: [price 100]
-    values: {price 50: 0.973, price 100: 0.4476, price 100 as a draw: 0.4476}
+    values: {price 50: 0.973, price 100: 0.4476}
 
   Section 4.2.1:
     depends: *case_2
@@ -203,14 +189,8 @@ items:
 
   Table 10:
     depends: *case_2
-    bases: {price 50: from printed inputs, price 75: from printed inputs, price 100: from printed inputs}
-    values:
-      price 50: 0.845534735
-      price 75: 0.657010463
-      price 100: 0.40131234
-      price 50 as a draw: 0.845534735
-      price 75 as a draw: 0.657010463
-      price 100 as a draw: 0.40131234
+    basis: from printed inputs
+    values: {price 50: 0.845534735, price 75: 0.657010463, price 100: 0.40131234}
 
   Section 4.2.2:
     depends: *case_2

@@ -2,6 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rmlib.report.printed import load_paper
+from rmlib.report.shipped import NOTEBOOKS
+
 
 def test_another_market_and_other_prices(run_notebook):
     folder = run_notebook("04", market_mean=60, market_sd=6, prices=[40, 75, 110], replications=50)
@@ -24,6 +27,13 @@ def test_another_market_and_other_prices(run_notebook):
     assert verdicts["Section 3.2.3"] == {"fails"}
 
 
+def test_each_printed_estimate_is_one_row():
+    items = load_paper(NOTEBOOKS / "printed" / "04_talluri_risk_ratio.yaml").items
+    for table, printed in {"Table 4": 6, "Table 5": 2, "Table 6": 4, "Table 8": 2, "Table 10": 3}.items():
+        numbers = [entry.printed for entry in items[table].entries.values() if not entry.is_claim]
+        assert len(numbers) == len(set(numbers)) == printed
+
+
 def test_the_experiment_alone_closes_in_with_more_instances(run_notebook):
     folder = run_notebook("04", instances=1000, replications=50, seed=1, experiment_only=True)
     summary = pd.read_csv(folder / "summary.csv").iloc[0]
@@ -42,6 +52,10 @@ def test_the_experiment_alone_closes_in_with_more_instances(run_notebook):
         ({"price_coefficient": 0.04}, "price_coefficient must be below 0"),
         ({"product_prices": [70, 70]}, "must differ"),
         ({"product_coefficients": [-1, 0]}, "offered alone"),
+        (
+            {"market_mean": 10, "market_sd": 2, "instances": 5, "product_no_purchase_weight": 7},
+            "each product",
+        ),
         ({"market_sd": 100}, "half of market_mean"),
         ({"instances": 10_000, "replications": 10_000}, "at most 20,000,000"),
     ],
