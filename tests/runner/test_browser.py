@@ -2,13 +2,15 @@ import io
 import shutil
 import socket
 
+import nbformat
 import pytest
 from browser import LAPTOP, PHONE, check_folder, chromium
 from PIL import Image
 from sample_runs import USERS_TEXT, first, markdown, score, second, write_run
 
 from rmlib.report import plain
-from rmlib.runner.pages import write_index
+from rmlib.runner.notebook import shipped_paths
+from rmlib.runner.pages import write_index, write_page
 
 
 @pytest.fixture(scope="module")
@@ -130,3 +132,9 @@ def test_a_link_from_the_index_opens_the_fold_that_hides_its_place(tab):
     tab.get_by_role("link", name="Lemma 1, e").click()
     tab.get_by_text("It fails.").wait_for(state="visible", timeout=10_000)
     assert tab.url.endswith("01_first.html#result-lemma-1")
+
+
+def test_the_pages_of_the_shipped_notebooks_have_no_fault(tmp_path, browser):
+    for path in shipped_paths():
+        write_page(nbformat.read(path, 4), tmp_path / f"{path.stem}.html")
+    assert check_folder(tmp_path, browser) == []

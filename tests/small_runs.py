@@ -1,0 +1,8 @@
+"""Parameters that make the heavy notebooks quick."""
+
+SMALL = {
+    "02": {"replications": 40},
+    "03": {"flights": 500, "paths": 10},
+    "04": {"replications": 20},
+    "05": {"paths": 1000},
+}

@@ -1,0 +1,70 @@
+"""The wheel, installed in a new environment and used outside the checkout.
+
+This downloads packages, so ``make test`` leaves it out. ``.ci/run`` names it.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+from browser import check_folder
+from small_runs import SMALL
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("user")
+
+
+@pytest.fixture(scope="module")
+def installed(home):
+    """Runs a command of the new environment, in a folder far from the checkout."""
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+    def run(program, *arguments, cwd=home):
+        command = [home / "env" / "bin" / program, *map(str, arguments)]  # an absolute program stays as it is
+        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", home, cwd=ROOT)
+    run(sys.executable, "-m", "venv", "env")
+    run(
+        "pip",
+        "install",
+        "--quiet",
+        "--no-compile",
+        "--constraint",
+        ROOT / "constraints.txt",
+        *home.glob("*.whl"),
+    )
+    assert str(home) in run("python", "-c", "import rmlib; print(rmlib.__file__)")
+    return run
+
+
+def test_every_notebook_runs_and_the_pages_work_offline(installed, home):
+    assert "printed values reproduced" in installed("rmlib", "reproduce", "01", "06", "07", "--out", "out")
+    for number, small in SMALL.items():
+        flags = [word for pair in small.items() for word in ("-p", *pair)]
+        installed("rmlib", "run", number, *flags, "-p", "experiment_only", "true", "--out", "out")
+    records = {path.parent.name: json.loads(path.read_text()) for path in (home / "out").glob("*/run.json")}
+    assert set(records) == {path.stem for path in (ROOT / "notebooks").glob("*.ipynb")}
+    assert pd.read_csv(home / "out" / "scorecard.csv")["notebook"].nunique() == len(
+        list(ROOT.glob("notebooks/printed/*"))
+    )
+    assert check_folder(home / "out") == []
+
+
+def test_a_copy_without_solutions_runs_under_plain_papermill(installed, home):
+    installed("rmlib", "copy", "course", "--no-solutions")
+    (copy,) = (home / "course").glob("01*.ipynb")
+    assert not any("solution" in cell.metadata.get("tags", []) for cell in nbformat.read(copy, 4).cells)
+    installed("papermill", copy, "done.ipynb", "-p", "capacity", 80, "-p", "output_dir", "results")
+    assert pd.read_csv(home / "results" / "summary.csv")["protection_2"].item() == 80
