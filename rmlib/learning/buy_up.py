@@ -255,7 +255,9 @@ class BuyUpModel:
 
 
 def flag(name: str, value: object) -> bool:
-    return bool(checks.flags(name, value, shape=()))
+    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {checks.shown(value)}")
+    return bool(value)
 
 
 def impossible(period: int, limit: int, discount: int, buy_up: int, full: int) -> ValueError:

@@ -24,8 +24,8 @@ CHUNK = 2**17
 #: Losses that sum to less than this share of a fare are left out. It is a hundredth of a tie.
 NEGLIGIBLE = TIE / 100
 
-#: Outcomes as tables of likelihoods. An outcome takes one row from each table, and multiplies them.
-Block = list[Floats]
+#: Outcomes as rows of likelihoods, a table at a time so that memory stays small.
+Block = Iterable[Floats]
 
 
 def future_revenue(
@@ -56,7 +56,9 @@ class _Solver:
         self.regrets = (revenues[:, model.min_limit :].max(axis=1, keepdims=True) - revenues).T
         # A limit outside the scenarios' own best limits loses to a nearer one, by Proposition 1.
         best = model.min_limit + self.regrets[model.min_limit :].argmin(axis=0)
-        self.last_regrets = np.ascontiguousarray(self.regrets[best.min() : best.max() + 1])
+        self.own_regrets = self.regrets[np.unique(best)]
+        self.other_regrets = self.regrets[np.setdiff1d(np.arange(best.min(), best.max()), best)]
+        self.least_other_regret = self.other_regrets.min(axis=0, initial=self.regrets.max())
 
         self.discount = model._outcomes.discount[:, self.live]
         self.full = model._outcomes.full[:, self.live]
@@ -90,36 +92,42 @@ class _Solver:
         """The later loss over the outcomes with each exact discount demand, and with each limit reached."""
         blocks: Iterable[Block] = self._blocks()
         if periods > 1:
-            blocks = self.blocks = list(blocks)
+            blocks = self.blocks = [list(block) for block in blocks]
         losses = np.array([self._after(self.prior[None], block, periods)[0] for block in blocks])
         return losses[: self.model.capacity], losses[self.model.capacity :]
 
     def _least_loss(self, weights: Floats, periods: int) -> Floats:
         """The least loss over ``periods`` periods, for each row of weights."""
         if periods == 1:
-            return _in_chunks(
-                lambda part: (self.last_regrets @ part.T).min(axis=0), weights, len(self.last_regrets)
-            )
+            return self._last_loss(weights)
         seats = self.model.capacity
         later = np.array([self._after(weights, block, periods - 1) for block in self.blocks])
         later[seats + 1 :] += later[:seats].cumsum(axis=0)
         losses = self.regrets @ weights.T + self.factor * later[seats:]
         return losses[self.model.min_limit :].min(axis=0)
 
+    def _last_loss(self, weights: Floats) -> Floats:
+        """Most beliefs are so firm that only a scenario's own best limit can win. The rest try all."""
+        least = (self.own_regrets @ weights.T).min(axis=0)
+        unsure = np.flatnonzero(least > weights @ self.least_other_regret)
+        if others := len(self.other_regrets):
+            tried = _in_chunks(
+                lambda part: (self.other_regrets @ part.T).min(axis=0), weights[unsure], others
+            )
+            least[unsure] = np.minimum(least[unsure], tried)
+        return least
+
     def _after(self, weights: Floats, block: Block, periods: int) -> Floats:
         """The least loss after an outcome, summed over a block of outcomes, for each row of weights."""
+        total = np.zeros(len(weights))
+        for table in filter(len, block):
 
-        if not block:
-            return self._least_loss(weights, periods)
-        table, *rest = block
-        if not len(table):
-            return np.zeros(len(weights))
+            def summed(part: Floats, table: Floats = table) -> Floats:
+                pairs = (part[:, None] * table).reshape(-1, len(self.live))
+                return self._least_loss(pairs, periods).reshape(len(part), -1).sum(axis=1)
 
-        def summed(part: Floats) -> Floats:
-            pairs = (part[:, None] * table).reshape(-1, len(self.live))
-            return self._after(pairs, rest, periods).reshape(len(part), -1).sum(axis=1)
-
-        return _in_chunks(summed, weights, table.size)
+            total += _in_chunks(summed, weights, table.size)
+        return total
 
     def _blocks(self) -> Iterator[Block]:
         """The outcomes with discount demand 0 .. capacity - 1, then those that reach limit 0 .. capacity."""
@@ -146,11 +154,25 @@ class _Solver:
         late = np.where((sold + full == room)[:, None], self.full_tail[full], self.full[full])
         return self._block(early[sold] * late)
 
-    def _block(self, early: Floats, *late: Floats) -> Block:
-        """Without the rows after which even a seller who learns no more has next to nothing to lose."""
-        weights = early * self.prior
-        small = NEGLIGIBLE * self.model.full_fare * weights.sum() / max(len(early), 1)
-        return [early[self._least_loss(weights, 1) > small], *(() if self.full_is_known else late)]
+    def _block(self, early: Floats, late: Floats | None = None) -> Block:
+        """Each row of ``early`` times each of ``late``, without the outcomes that cannot matter.
+
+        After those, some scenario's own best limit loses next to nothing. Most outcomes are of that kind,
+        and trying these few limits is far quicker than trying all.
+        """
+        small = NEGLIGIBLE / 2 * self.model.full_fare * (early @ self.prior).sum() / max(len(early), 1)
+        own = self.own_regrets * self.prior
+        early = early[(own @ early.T).min(axis=0) > small]
+        if late is None or self.full_is_known:
+            yield early
+            return
+        regrets = (own[:, None] * late).reshape(-1, len(self.live))
+        step = max(CHUNK // len(regrets), 1)
+        for start in range(0, len(early), step):
+            part = early[start : start + step]
+            bound = (regrets @ part.T).reshape(-1, len(late), len(part)).min(axis=0)
+            j, i = np.nonzero(bound > small / len(late))
+            yield part.take(i, axis=0) * late.take(j, axis=0)
 
 
 def _in_chunks(function: Callable[[Floats], Floats], rows: Floats, width: int) -> Floats:
