@@ -317,8 +317,10 @@ items:
     claims:
       always above myopic: SoftMax earns more than the myopic seller in every period.
       Thompson starts best: Thompson sampling earns the most in period 1.
-      faster than myopic: SoftMax converges faster than the myopic policy.
-      faster than Thompson: SoftMax converges faster than Thompson sampling.
+      faster than myopic, by settling: SoftMax converges faster than the myopic policy, by settling.
+      faster than myopic, by area: SoftMax converges faster than the myopic policy, by area.
+      faster than Thompson, by settling: SoftMax converges faster than Thompson sampling, by settling.
+      faster than Thompson, by area: SoftMax converges faster than Thompson sampling, by area.
   Figure 4(b):
     depends: &panel_b [capacity, discount_fare, full_fare, demand_means, largest_demands, buy_ups, true_demand, true_buy_up,
               temperature, periods, demand_prior_b, buy_up_prior_b]
@@ -327,21 +329,31 @@ items:
     claims:
       myopic starts best: The myopic seller earns the most in period 1.
       myopic dips: The myopic seller earns less in period 2 than in period 1 (footnote 7).
-      faster than myopic: SoftMax converges faster than the myopic policy.
-      faster than Thompson: SoftMax converges faster than Thompson sampling.
+      faster than myopic, by settling: SoftMax converges faster than the myopic policy, by settling.
+      faster than myopic, by area: SoftMax converges faster than the myopic policy, by area.
+      faster than Thompson, by settling: SoftMax converges faster than Thompson sampling, by settling.
+      faster than Thompson, by area: SoftMax converges faster than Thompson sampling, by area.
     differences:
-      faster than myopic:
+      faster than myopic, by area:
         ours: -933
         tolerance: 40
         cause: >-
-          SoftMax is ahead in periods 2 and 3 only. Its temperature takes no notice of the belief, so it goes on
-          experimenting when there is little left to learn.
+          The verdict depends on the measure: by settling the claim holds. SoftMax is ahead in periods 2 and 3 only.
+          Its temperature takes no notice of the belief, so it goes on experimenting when little is left to learn.
   Figure 5(a):
     depends: *panel_a
     basis: inferred convention
     claims: &stock_less
       learns faster: Stock-less SoftMax brings the belief to the truth faster than the other policies.
-      converges faster: Stock-less SoftMax converges faster than plain SoftMax.
+      faster than SoftMax, by settling: Stock-less SoftMax converges faster than plain SoftMax, by settling.
+      faster than SoftMax, by area: Stock-less SoftMax converges faster than plain SoftMax, by area.
+    differences:
+      learns faster:
+        ours: 0
+        tolerance: 0.0001
+        cause: >-
+          It is faster than plain SoftMax, but level with the myopic seller, since both start at a limit of 1.
+          The paper does not give this figure's prior, and ours is that of Figure 4(a).
   Figure 5(b):
     depends: *panel_b
     basis: inferred convention

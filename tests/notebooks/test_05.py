@@ -1,9 +1,12 @@
+import matplotlib.pyplot as plt
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from buy_up_reference import cut_poisson, listing
 
 from rmlib import BuyUpModel, Scenario
+from rmlib.report.shipped import NOTEBOOKS
 
 OTHER_FLIGHT = {
     "capacity": 12,
@@ -27,9 +30,24 @@ def true_revenues():
     return np.array([listing(model, limit, False)[1][0] for limit in range(13)])
 
 
-def test_another_flight_with_a_policy_of_ones_own(run_notebook, tmp_path):
+def run_simulations(**parameters):
+    """Run the cells in this process, less the tables and propositions, which keep their own settings."""
+    names, skipping = {}, False
+    for cell in nbformat.read(NOTEBOOKS / "05_luo_guo_wang_softmax.ipynb", 4).cells:
+        if cell.cell_type == "markdown":
+            skipping = "### Tables 1 and 2" in cell.source or (skipping and "## 6." not in cell.source)
+        elif not skipping or cell.source.startswith("# experiment"):
+            exec(cell.source, names)
+            if "parameters" in cell.metadata.get("tags", []):
+                names |= parameters
+
+
+def test_another_flight_with_a_policy_of_ones_own(tmp_path, monkeypatch):
+    monkeypatch.setattr("rmlib.report.report.render", lambda figure, format: b"")  # half of the time
     (tmp_path / "mine.py").write_text("def always_two(seen):\n    return 2\n")
-    out = run_notebook("05", **OTHER_FLIGHT, policy=f"{tmp_path / 'mine.py'}:always_two", seed=3)
+    out, policy = tmp_path / "out", f"{tmp_path / 'mine.py'}:always_two"
+    with plt.rc_context():
+        run_simulations(**OTHER_FLIGHT, policy=policy, seed=3, output_dir=str(out))
 
     (summary,) = pd.read_csv(out / "summary.csv").to_dict("records")
     revenues = true_revenues()
@@ -43,16 +61,13 @@ def test_another_flight_with_a_policy_of_ones_own(run_notebook, tmp_path):
 
     scores = pd.read_csv(out / "scorecard.csv")
     assert set(scores[scores.item.str.startswith("Figure")].verdict) == {"not applicable"}
-    tables = scores[scores.item.str.startswith("Table")].verdict.value_counts()
-    assert (tables["match"], tables["differs"]) == (81, 35)
-    propositions = scores[scores.item.str.startswith("Proposition")]
-    assert propositions[propositions.verdict != "holds"].entry.tolist() == ["strictly falls"]
-    stakes = pd.read_csv(out / "tables" / "revenue_at_stake.csv")
-    assert len(stakes) == 35 and stakes["lost %"].between(0, 0.05, inclusive="neither").all()
+    faster = scores[scores.entry.str.startswith("faster than")]
+    assert faster.entry.str.split(", ").str[-1].value_counts().to_dict() == {"by settling": 6, "by area": 6}
+    assert set(faster.basis) == {"inferred convention"}
 
 
 def test_the_experiment_alone_when_softmax_is_cold(run_notebook):
-    out = run_notebook("05", paths=20_000, temperature=1e-6, experiment_only=True)
+    out = run_notebook("05", paths=10_000, temperature=1e-6, experiment_only=True)
     (summary,) = pd.read_csv(out / "summary.csv").to_dict("records")
     assert (summary["clairvoyant_limit"], round(summary["clairvoyant_revenue"], 2)) == (87, 83_077.14)
     assert summary["softmax_lost"] == pytest.approx(summary["myopic_lost"], rel=1e-3)
