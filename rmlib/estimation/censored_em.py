@@ -127,6 +127,10 @@ def em_paths(
     results: dict[int, EMPath | NotIdentifiedError] = {}
     by_shape: dict[tuple[int, ...], list[tuple[int, Sample]]] = {}
     for place, arguments in enumerate(samples):
+        if not isinstance(arguments, tuple | list) or len(arguments) not in (2, 3):
+            raise ValueError(
+                f"each sample must be (sales, sold_out, regressors), not {checks.shown(arguments)}"
+            )
         try:
             sample = prepare(*arguments)
             if ddof and (~sample.sold_out).sum(axis=1).min() <= ddof:
@@ -160,18 +164,19 @@ def _climb(
     classes, n = samples[0].sales.shape
     fields = "sales", "sold_out", "basis", "centre", "scale", "to_coefficients"
     data = [np.array([getattr(sample, name) for sample in samples]) for name in fields]
-    weights, sd = (
-        np.array([_start(sample) for sample in samples]),
-        np.array([first_sd / s.scale for s in samples]),
-    )
+    centre, scale, to_coefficients = data[3:]
+    weights, sd = np.array([_start(sample) for sample in samples]), first_sd / scale
     active, rho = np.arange(len(samples)), np.full(len(samples), first_rho * (classes - 1))
+    # A parameter that is exactly 0 moves by rounding errors for ever, and they are no small share of it.
+    ones = np.ones_like(weights), np.ones_like(sd), np.ones_like(rho)
+    rounding = 1e-14 * parameters(*ones, np.abs(centre), scale, np.abs(to_coefficients))
     paths: list[list[Floats]] = [[] for _ in samples]
     old = np.array(np.nan)
     for _ in range(max_steps + 1):
         new = parameters(weights, sd, rho, *data[3:])
         for place, row in zip(active.tolist(), new, strict=True):
             paths[place].append(row)
-        moving = ~(np.abs(new - old) <= tolerance * np.abs(old)).all(axis=1)
+        moving = ~(np.abs(new - old) <= tolerance * np.abs(old) + rounding[active]).all(axis=1)
         old = new
         if not moving.all():
             active, old, weights, sd, rho, *data = (a[moving] for a in (active, old, weights, sd, rho, *data))

@@ -61,7 +61,7 @@ def parameters(
     return np.concatenate(parts[: 1 + sd.shape[-1]], axis=-1)
 
 
-def prepare(sales: Any, sold_out: Any, regressors: Any, whole_seats: bool = False) -> Sample:
+def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool = False) -> Sample:
     """Check the arguments of a fit, and refuse data whose likelihood has no maximum."""
     if not isinstance(whole_seats, bool | np.bool_):
         raise ValueError(f"whole_seats must be True or False, not {checks.shown(whole_seats)}")
@@ -128,12 +128,15 @@ def prepare(sales: Any, sold_out: Any, regressors: Any, whole_seats: bool = Fals
 
 def table(name: str, values: Any) -> Floats:
     """Finite numbers in rows and columns. A flat list is one column."""
+    # NumPy would read dates as nanoseconds and categories as their labels, and drop imaginary parts.
+    kinds = values.dtypes if hasattr(values, "columns") else [getattr(values, "dtype", np.dtype(float))]
     try:
+        if any(kind.kind in "mMc" or hasattr(kind, "categories") for kind in kinds):
+            raise TypeError
         result = np.array(values, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must hold only numbers, {_not_numbers(name, values)}") from None
-    # A missing date would pass for a number, and a masked entry for whatever lies under the mask.
-    if np.ma.is_masked(values) or (result == np.iinfo(np.int64).min).any():
+    if np.ma.is_masked(values):
         raise ValueError(f"{name} has missing values (NaN): drop or fill those rows")
     if result.ndim not in (1, 2):
         raise ValueError(
@@ -159,12 +162,14 @@ def labels(values: Any) -> tuple[str, ...]:
 
 
 def _not_numbers(name: str, values: Any) -> str:
+    if isinstance(values, dict):
+        return "in a list, an array or a DataFrame: pass a dict through pandas.DataFrame"
     if hasattr(values, "isna") and np.any(values.isna().to_numpy()):
         return "but has missing values (NaN): drop or fill those rows"
     kinds = values.dtypes.items() if hasattr(values, "columns") else ()
     text = [str(column) for column, kind in kinds if kind.kind not in "biuf"]
     found = f"the columns {checks.shown(text)}" if text else checks.shown(values)
-    hint = ". Turn categories into columns with pandas.get_dummies(..., drop_first=True)"
+    hint = ". Turn dates into days, and categories into columns with pandas.get_dummies(..., drop_first=True)"
     return f"not {found}{hint if name == 'regressors' else ''}"
 
 

@@ -89,3 +89,17 @@ def test_running_out_of_steps_is_an_error():
 def test_bad_settings(change):
     with pytest.raises(ValueError, match=f"{next(iter(change))} must be"):
         em_path(*flights(60), **{"sd": [60, 20]} | change)
+
+
+def test_a_parameter_of_exactly_zero_does_not_keep_it_running():
+    path = em_path([-1, 1, -2, 2], [0] * 4, sd=1)
+    assert path.steps == 2
+    assert_allclose(path.parameters[-1], [0, np.sqrt(2.5)], atol=1e-12)
+
+
+def test_a_sample_may_leave_out_its_regressors_but_not_its_flags():
+    sales, sold_out = [4, 6, 7, 9, 10, 10], [0, 0, 0, 0, 1, 1]
+    (path,) = em_paths([(sales, sold_out)], sd=3)
+    assert_allclose(path.parameters, em_path(sales, sold_out, sd=3).parameters)
+    with pytest.raises(ValueError, match="each sample must be"):
+        em_paths([sales], sd=3)
