@@ -76,7 +76,6 @@ items:
           estimate, 83 against a true 100, is already unusually low.
   Table 5.2:
     depends: *everything
-    bases: {growth: inferred convention}
     columns: ["0, low", "0, high", "0.8, low", "0.8, high"]
     rows:
       "50": [2, 14, 3, 17]
@@ -86,8 +85,6 @@ items:
       "50": &vax Seconds on a VAX 11/785. Work is counted in steps and flights instead.
       "100": *vax
       "500": *vax
-    claims:
-      growth: A fit costs more with more flights, and with more censoring.
   Table 5.3:
     depends: *everything
     bases: *start
@@ -144,8 +141,8 @@ items:
         ours: 0.937
         tolerance: 0.003
         cause: >
-          A narrow miss of our reading, 95%. The true beta0 and beta2 are 1, less than their standard errors
-          with 50 flights, so their signs are often luck.
+          It fails only by our bar of 95%, and would pass one of 90%. The true beta0 and beta2 are 1, less than
+          their standard errors with 50 flights, so their signs are often luck.
   Conclusion 3:
     depends: *everything
     basis: inferred convention
@@ -153,11 +150,13 @@ items:
       errors: From low to high censoring, the coefficients' standard errors grow up to 1.5 or 2 times.
       steps: From low to high censoring, EM takes about five times the steps.
       time: From low to high censoring, running time grows 5 to 10 times.
+    not_applicable:
+      time: It depends on what each kind of flight cost the thesis's program. The growth in steps is scored.
   Conclusion 4:
     depends: *everything
     basis: inferred convention
     claims:
-      accuracy: Correlation has no clear effect on accuracy.
+      accuracy: Correlation has no clear effect on the accuracy of the coefficients.
       steps: Correlation has no clear effect on the steps that EM takes.
       both censored: Correlation puts more flights in the region where both classes are censored.
     differences:

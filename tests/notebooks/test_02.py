@@ -43,6 +43,13 @@ def test_failed_fits_are_counted_and_explained(whole):
     assert pd.read_csv(whole / "summary.csv").failed_percent.item() == pytest.approx(100 * first / 20)
 
 
+def test_a_failed_fit_is_not_usable(whole):
+    failed = pd.read_csv(whole / "tables/trials.csv").groupby(["n", "censoring"])["failed fits"].sum()
+    usable = pd.read_csv(whole / "tables/quality.csv").set_index(["n", "censoring"])["usable %"]
+    assert (usable + 100 * failed / 40 <= 100 + 1e-9).all()
+    assert usable[12, "high"] < usable[150, "high"]
+
+
 def test_only_what_ignores_the_parameters_is_scored(whole):
     verdicts = pd.read_csv(whole / "scorecard.csv").groupby("item").verdict.agg(set)
     fixed = ["Appendix A", "Section 5.2", "Section 5.3.3", "Section 5.5"]
