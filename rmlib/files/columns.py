@@ -19,6 +19,7 @@ from rmlib.files.table import FilePath, read_table
 
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]*)(\.00?)?|[0-9](\.[0-9]+)?[eE]\+[0-9]{1,2}")
 _CODE = re.compile(r"0\d+|\d{16,}")
+_FAR = 20  # fares of one class can differ tenfold, and a lost decimal mark makes it a hundredfold
 
 
 class Columns:
@@ -134,6 +135,18 @@ class Columns:
             )
             self.table.refuse(name, at, cause, differing.size - 1)
 
+    def note_outliers(self, frame: pd.DataFrame, name: str, key: list[str]) -> None:
+        """Point out an amount far from the usual one for its key, as when a decimal mark is lost."""
+        amounts = frame[name].where(frame[name] > 0)
+        usual = amounts.groupby([frame[part] for part in key], sort=False).transform("median")
+        odd = ((amounts > _FAR * usual) | (amounts < usual / _FAR)).to_numpy()
+        if odd.any():
+            at, column = int(odd.argmax()), self.table.columns[name]
+            self.table.notes.append(
+                f"Check {self.table.listed(odd)}, column {shown(column.header)}: {shown(column.cell(at))} is "
+                f"used as written, but {self.describe(at, key)} usually costs about {usual.iloc[at]:g}."
+            )
+
     def describe(self, at: int, key: list[str]) -> str:
         """A row's key in the file's own spelling."""
         columns = self.table.columns
@@ -144,6 +157,8 @@ class Columns:
         if "" in column.values:
             hint = "" if self.table.separator else " A formula that was never calculated is empty too."
             empty = column.codes == column.values.index("")
+            if self.table.rows[empty.argmax()] in self.table.short_rows:
+                hint = " The row has fewer cells than the header, so an earlier one may have been left out."
             self.table.forbid(name, empty, f"the cell is empty, so its value is missing.{hint}")
 
     def _readings(self, name: str) -> tuple[Floats, Floats, list[str]]:

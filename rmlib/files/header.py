@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
 from rmlib._checks import shown
 from rmlib.files.cells import clean, is_currency
@@ -34,6 +35,7 @@ class Header:
     lacks: list[str] = field(default_factory=list)
     fit: tuple[bool, int, int] = (False, 0, 0)
     unused: list[str] = field(default_factory=list)
+    strays: list[str] = field(default_factory=list)  # names in ``columns`` that are none of ours
     notes: list[str] = field(default_factory=list)
 
 
@@ -98,6 +100,8 @@ def _read_header(number: int, cells: list[str], layout: Layout, renames: Mapping
         else:
             header.unused.append(theirs)
 
+    header.strays = [name for name in chosen.values() if name not in known.values()]
+
     for cell, key in zip(cells, keys, strict=True):
         name = chosen.get(key) or known.get(key) or column_name(cell[:200])
         if key not in chosen and name in chosen.values():
@@ -136,6 +140,9 @@ def check_header(name: str, header: Header, layout: Layout) -> None:
     if header.unused and not layout.spare_renames:
         raise ValueError(f"{where}: columns names {shown(header.unused[0])}, but the header has {found}.")
     if header.lacks:
+        for ours in header.lacks:
+            if near := get_close_matches(ours, header.strays, 1, 0.8):
+                raise ValueError(f"{where}: columns gives the name {shown(near[0])}. Did you mean {ours}?")
         raise ValueError(
             f"{where}: no column is called {' or '.join(header.lacks)}. The header has {found}. If yours has "
             f'another name, rename it or give it in columns, as {{"your header": "{header.lacks[0]}"}}.'

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rmlib._checks import Bools
+from rmlib._checks import Bools, shown
 from rmlib.files.cells import ERRORS, GAPS, read_number
 from rmlib.files.table import Column, Table
 
@@ -14,6 +14,7 @@ _WORD = (
 )
 _TOTAL = re.compile(rf"{_WORD}(?:\W.*)?|.*\s{_WORD}:?", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(rf"{_WORD}:?", re.IGNORECASE)
+_AVERAGE = re.compile("average", re.IGNORECASE)
 _REMARK = re.compile(r"[#*`]|[^\W\d_][^\d:]*:")
 
 
@@ -95,4 +96,24 @@ def _drop_totals(table: Table) -> None:
     if (called_total & ~totals).any():
         where = table.listed(called_total & ~totals)
         table.notes.append(f"Kept {where} as data: named like a total, but with every cell filled in.")
+    if "sales" in table and totals.any():
+        _check_total(table, totals)
     table.drop(totals, "totals")
+
+
+def _check_total(table: Table, totals: Bools) -> None:
+    """A single total under the table should be the sum of its sales. If not, a row is lost or mistyped."""
+    column = table.columns["sales"]
+    if (
+        totals.sum() > 1
+        or not totals[-1]
+        or any(_AVERAGE.search(str(c.cell(-1))) for c in table.columns.values())
+    ):
+        return
+    readings = column.spread([read_number(value)[:2] for value in column.values])
+    sums = readings[:-1].sum(axis=0)
+    if np.isfinite(readings[-1] + sums).any() and not np.isin(readings[-1], sums).any():
+        table.notes.append(
+            f"Check row {table.rows[-1]}, column {shown(column.header)}: the total is "
+            f"{shown(column.cell(-1))}, but the rows above add up to {np.nanmax(sums):,.0f}."
+        )

@@ -24,13 +24,21 @@ def fill_missing(file: Columns, sales: pd.DataFrame, missing: str) -> pd.DataFra
     if not total:
         return sales
     if missing == "error":
-        at = short[0]
+        # A class seen once, on a departure that lacks another, is most likely that other one misspelt.
+        lone = classes[(np.bincount(fare_class)[classes] == 1) & np.isin(departure[classes], short)]
+        at = departure[lone[0]] if lone.size else short[0]
         absent = np.setdiff1d(classes[route[classes] == route[at]], fare_class[departure == at])[0]
         cause = (
             f"{file.describe(at, ['route', 'departure'])} has no row for the class "
             f"{shown(sales['fare_class'].iloc[absent])}, which row {table.rows[absent]} has. "
-            f"Unless a name is misspelt, add the missing rows ({total:,} in all), or set missing to "
-            '"zero" if such a class was open and sold nothing, or to "closed" if it was not on sale.'
+        )
+        if lone.size:
+            at = lone[0]
+            cause += f"Its {shown(sales['fare_class'].iloc[at])} is in no other row of the route. "
+        cause += (
+            f"Unless a class, departure or route is misspelt, add the missing rows ({total:,} in all), or "
+            'set missing to "zero" if such a class was open and sold nothing, or to "closed" if it was not '
+            "on sale."
         )
         table.refuse("fare_class", at, cause)
     if len(sales) + total > MAX_ROWS:

@@ -61,6 +61,7 @@ def read_offers(
         }
     )
     file.no_repeats(offers, ["instance", "period", "product"])
+    file.note_outliers(offers, "price", ["product"])
     for name in _OFFERS.optional:
         if name in file.table:
             file.one_value(offers, name, ["instance", "period"])

@@ -94,6 +94,7 @@ def read_sales(
     if free.any():  # award seats are free throughout; a stray 0 would drag the class's mean fare down
         paid = sales.groupby(_CLASS)["fare"].transform("max") > 0
         table.forbid("fare", free & paid, "fare must be above 0, as in the class's other rows.")
+    file.note_outliers(sales, "fare", _CLASS)
     fits = _add_capacity(file, sales, capacity)
     _add_censoring(file, sales, sales["capacity"].to_numpy() if fits else None)
     order = [*_SALES.labels, "fare", "sales", *_SALES.optional[1:]]
@@ -226,11 +227,21 @@ def _available(file: Columns, sales: pd.DataFrame, capacity: Ints | None) -> pd.
     cheapest_first = sales.iloc[np.lexsort((means["booking_limit"], means["fare"].round(9)))]
     departures = cheapest_first.groupby(_DEPARTURE, sort=False)
     limits = sales["booking_limit"]
-    file.table.forbid(
-        "booking_limit",
-        (limits > 0) & (limits < departures["booking_limit"].cummax().sort_index()),
-        "{} is below the limit of a cheaper class, so these limits are not nested. If each class has seats "
-        'of its own, call the column available, or set columns to {"booking_limit": "available"}.',
-    )
+    highest = departures["booking_limit"].cummax().sort_index()
+    broken = np.flatnonzero((limits > 0) & (limits < highest))
+    if broken.size:
+        at, table = broken[0], file.table
+        same = (cheapest_first[_DEPARTURE] == sales.loc[at, _DEPARTURE]).all(axis=1)
+        cheaper = (same & (cheapest_first["booking_limit"] == highest[at])).idxmax()
+        own, other = (
+            f"{shown(sales['fare_class'][row])} (mean fare {means['fare'][row]:g})" for row in (at, cheaper)
+        )
+        cause = (
+            f"the limit of {limits[at]} for {own} is below the {highest[at]} for the cheaper {other} "
+            f"in row {table.rows[cheaper]}, so these limits are not nested. Check both limits and the fares. "
+            "If each class has seats of its own, call the column available, or set columns to "
+            '{"booking_limit": "available"}.'
+        )
+        table.refuse("booking_limit", at, cause, broken.size - 1)
     cheaper_sold = departures["sales"].cumsum().sort_index() - sales["sales"]
     return ((limits if capacity is None else np.minimum(limits, capacity)) - cheaper_sold).clip(lower=0)

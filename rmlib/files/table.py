@@ -4,7 +4,7 @@ import os
 from array import array
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn
@@ -55,6 +55,7 @@ class Table:
     rows: Ints
     columns: dict[str, Column]
     notes: list[str]
+    short_rows: array = field(default_factory=lambda: array("q"))  # those that end before the header does
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -203,6 +204,8 @@ def _read_body(table: Table, header: Header, rows: Rows) -> None:
                 _refuse_long_row(table, number, width)
             if table.separator and len(row) > width:
                 overlong, shifted = overlong + 1, shifted or (number if row[end - 1] else 0)
+            if table.separator and len(row) < end:
+                table.short_rows.append(number)
             row = row[:end] + [""] * (end - len(row))
             if beyond or any(clean(row[place]) for place in gaps if row[place]):
                 unnamed.append(number)

@@ -213,3 +213,29 @@ def test_any_cells_give_a_sound_table_or_a_message(tmp_path_factory, cells, whic
         assert str(error).startswith(f"{path}, row ")
     else:
         assert ((sales["fare"] > 0) & sales["sales"].between(0, sales["available"])).all()
+
+
+def test_a_short_row_is_called_short(save):
+    assert "fewer cells than the header" in message(save(HEADER + GOOD + "2024-01-03;200;5;9\n"))
+    assert "fewer cells" not in message(save(HEADER + GOOD + "2024-01-03;Y;200;5;\n"))
+
+
+def test_a_misspelt_name_in_columns(save):
+    path = save(HEADER.replace("sales", "Pax") + GOOD)
+    assert "'salse'. Did you mean sales?" in message(path, columns={"Pax": "salse"})
+
+
+@pytest.mark.parametrize(
+    "row, doubt",
+    [
+        ("Total;;;10;", None),
+        ("Total;;;;18", None),
+        ("Average;;;5;", None),
+        ("Total;;;12;", "Check row 4, column 'sales': the total is '12', but the rows above add up to 10."),
+        ("2024-01-03;Y;2005;5;9", None),
+        ("2024-01-03;Y;20050;5;9", "Check row 4, column 'fare': '20050' is used as written"),
+    ],
+)
+def test_a_likely_slip_is_read_but_pointed_out(save, row, doubt):
+    notes = read_sales(save(f"{HEADER}{GOOD}{row}\n")).attrs["notes"]
+    assert [note[: len(doubt or "")] for note in notes if note.startswith("Check ")] == [doubt] * bool(doubt)

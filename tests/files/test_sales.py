@@ -55,7 +55,10 @@ def test_the_dearest_class_has_the_cabin(save, limit):
 @pytest.mark.parametrize(
     "rows, cause",
     [
-        ("A,Y,200,1,3\nA,M,90,1,7\n", "row 2, column 'booking_limit': '3' is below .* not nested"),
+        (
+            "A,Y,200,1,3\nA,M,90,1,7\n",
+            "row 2, column 'booking_limit': the limit of 3 .* 7 .*'M'.* row 3.* not nested",
+        ),
         ("A,Y,200,5,10\nA,M,90,6,7\n", "row 2, column 'sales': '5' is more than the 4 available"),
         ("A,Y,200,1,10\nA,M,90,1,\n", "row 3, column 'booking_limit': the cell is empty"),
     ],
@@ -96,6 +99,12 @@ N,3,Y,220,1,9,no,front,8
 N,3,M,70,2,6,no,back,9
 S,1,Q,50,2,6,no,back,10
 """
+
+
+def test_a_misspelt_class_is_refused_in_its_own_row(save):
+    rows = "".join(f"{day},Y,200,1,9\n{day},{name},90,1,5\n" for day, name in zip("ABC", "MMN", strict=True))
+    with pytest.raises(ValueError, match=r"row 7, .*no row for the class 'M'.*'N' is in no other row"):
+        read_sales(save(NESTED + rows))
 
 
 def test_a_missing_class_is_refused(save):
