@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,7 @@ class MarketStudy:
         offers: pd.DataFrame,
         *,
         attributes: Sequence[str] = (),
-        method: str = "likelihood",
+        method: str = "auto",
         bootstrap: int = 0,
         seed: int = 0,
     ) -> None:
@@ -89,6 +90,31 @@ class MarketStudy:
         # A period with more arrivals is like a longer one.
         offers = self._offers.assign(duration=self._offers["duration"] * (1 + (factor - 1) * share))
         return MarketStudy(offers, attributes=self._attributes, method=self._method)
+
+    def spanning(self, other: "MarketStudy") -> RiskRatioFit:
+        """This fit, with each range stretched to hold that of another estimator on the same table.
+
+        A bootstrap shows an estimator's noise and not its bias, so the risk ratio's ranges miss too often.
+        """
+        fit, second = self._fitted(), other._fitted()
+
+        def span(own: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
+            return own.assign(
+                low=np.fmin(own["low"], theirs["low"]), high=np.fmax(own["high"], theirs["high"])
+            )
+
+        return replace(
+            fit,
+            summary=span(fit.summary, second.summary),
+            offers=span(fit.offers, second.offers),
+            products=span(fit.products, second.products),
+            unbounded_samples=max(fit.unbounded_samples, second.unbounded_samples),
+        )
+
+    def disagrees_with(self, other: "MarketStudy") -> bool:
+        """Whether each study's mean market lies outside the other's bootstrap range."""
+        one, two = (study._fitted().summary.loc["market_mean"] for study in (self, other))
+        return not any(a["low"] <= b["estimate"] <= a["high"] for a, b in ((one, two), (two, one)))
 
     def price_pattern(self) -> str:
         """How price follows time in at least nine in ten of the rate groups that vary their offer.

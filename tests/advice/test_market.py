@@ -93,9 +93,24 @@ def test_a_single_product_s_menu_spans_its_prices():
 def test_the_market_s_spread_leaves_out_the_noise_of_the_estimates():
     plan = make_example(1)[0].drop(columns=["instance", "sales"])
     simulated = simulate_sales(plan, BETA, market=stats.norm(200, 20), instances=3000)
-    study = MarketStudy(simulated.offers)
+    study = MarketStudy(simulated.offers, method="likelihood")
     assert study.fit.market_sd > 23
     assert (study.market().mean(), study.market().std()) == pytest.approx((200, 20), abs=2)
+
+
+@pytest.mark.parametrize("market, instances, biased", [(100, 2000, True), (20_000, 30, False)])
+def test_the_spanning_range_holds_the_truth_where_the_risk_ratio_s_own_does_not(market, instances, biased):
+    plan = make_example(1)[0].drop(columns=["instance", "sales"])
+    simulated = simulate_sales(plan, BETA, market=stats.norm(market, market / 8), instances=instances)
+    paper, likelihood = (
+        MarketStudy(simulated.offers, method=m, bootstrap=100) for m in ("auto", "likelihood")
+    )
+    truth, both = simulated.market_size.mean(), paper.spanning(likelihood)
+    assert paper.disagrees_with(likelihood) == likelihood.disagrees_with(paper) == biased
+    assert (paper.fit.summary["low"]["market_mean"] > truth) == biased
+    assert both.summary["low"]["market_mean"] < truth < both.summary["high"]["market_mean"]
+    assert both.market_size.equals(paper.fit.market_size)
+    assert likelihood.fit.products["probability"].between(both.products["low"], both.products["high"]).all()
 
 
 def test_no_number_where_the_sales_cannot_tell():

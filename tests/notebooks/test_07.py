@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from rmlib import risk_ratio
+from rmlib import read_offers, risk_ratio
 from rmlib.estimation.offers_simulation import simulate_sales
 from rmlib.report import example
 from rmlib.report.check import ParameterError
@@ -32,13 +32,12 @@ def test_thousands_of_instances_with_prices_that_always_rise(run_notebook, tmp_p
     offers.rename(columns={"instance": "Flight"}).to_csv(
         path := tmp_path / "offers.csv", sep=";", index=False
     )
-    folder = run_notebook(
-        "07", offers_file=path, columns={"Flight": "instance"}, capacity=5, method="risk ratio", resamples=40
-    )
+    folder = run_notebook("07", offers_file=path, columns={"Flight": "instance"}, capacity=5, resamples=40)
     summary, text = results(folder)
     sizes = pd.read_csv(folder / "tables/market_size.csv")
     assert list(sizes) == ["instance", "market_size"]
     assert sizes["market_size"].tolist() == pytest.approx(risk_ratio(offers).market_size.tolist())
+    assert summary["market_cross_check"] == pytest.approx(risk_ratio(offers, method="likelihood").market_mean)
     assert summary["market_low"] < 125 < summary["market_high"]
     assert summary["market_late_lower"] > summary["market_high"]
     assert summary["expected_revenue"] == pytest.approx(
@@ -73,8 +72,24 @@ def test_the_experiment_alone_finds_the_example_s_truth(run_notebook):
     truth = pd.read_csv(example("offers_truth.csv"))["market_size"].mean()
     assert summary["market_low"] < truth < summary["market_high"]
     assert summary["market_late_lower"] < summary["market_mean"] < summary["market_late_higher"]
+    sizes = pd.read_csv(folder / "tables/market_size.csv")["market_size"]
+    expected = risk_ratio(read_offers(example("offers.csv"))).market_size
+    assert sizes.tolist() == pytest.approx(expected.tolist(), rel=1e-12)
+    assert summary["estimators_disagree"]
+    assert "disagree by more than their sampling error" in text
     assert "Warning" not in text
     assert not list(folder.glob("figures/*"))
+
+
+def test_the_likelihood_on_request_and_a_wrong_total(run_notebook, tmp_path):
+    (path := tmp_path / "offers.csv").write_text(example("offers.csv").read_text() + "Total,,,,,5\n")
+    folder = run_notebook("07", offers_file=path, method="likelihood", experiment_only=True, resamples=40)
+    summary, text = results(folder)
+    fit = risk_ratio(read_offers(path), method="likelihood", bootstrap=40)
+    assert summary[["market_mean", "market_low", "market_high"]].tolist() == pytest.approx(
+        fit.summary.loc["market_mean"].tolist()
+    )
+    assert "add up to 11,196" in text
 
 
 @pytest.mark.parametrize(
