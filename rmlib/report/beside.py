@@ -7,10 +7,10 @@ import pandas as pd
 
 from rmlib._checks import Floats
 from rmlib.report.display import Digits, Marked, flat, spell, spell_table
+from rmlib.report.ledger import Scored
 from rmlib.report.printed import Entry, entry_name
 from rmlib.report.scorecard import ADVERSE, Score, central
 
-Scored = Mapping[str, tuple[Entry, Score]]
 Layout = tuple[list[str], list[list[str]]]
 
 
@@ -55,6 +55,13 @@ def draws_beside(draws: Mapping[str, Floats], scored: Scored) -> Layout:
         printed = _verdict(*scored[name]) if name in scored else ["–", "–"] * bool(scored)
         rows.append([name, median, f"{low} to {high}", *printed])
     return ["", "our median", "our central 99%", *["printed", "verdict"] * bool(scored)], rows
+
+
+def tally(scored: Scored, *, marked: bool) -> str:
+    """How many values differ, in words. ``marked`` if a table shows which."""
+    if differ := sum(score.verdict == "differs" for _, score in scored.values()):
+        return f"{differ} of {len(scored)} differ{'s' * (differ == 1)}{' (≠)' * marked}"
+    return {1: "It agrees", 2: "Both agree"}.get(len(scored), f"All {len(scored)} agree")
 
 
 def _verdict(entry: Entry, score: Score) -> list[str]:

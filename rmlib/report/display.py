@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 Digits = int | Mapping[str, int] | None
 DPI = 130
+_COMMAS_FROM = 10_000
 
 
 class Marked(str):
@@ -31,7 +32,7 @@ def flat(table: pd.DataFrame | pd.Series | Mapping[str, Any]) -> pd.DataFrame:
     return frame.reset_index(drop=True)
 
 
-def spell(value: Any, decimals: int | None = None) -> str:
+def spell(value: Any, decimals: int | None = None, *, commas: bool = False) -> str:
     """A cell as text. Without ``decimals``, a number gets about four significant digits."""
     if isinstance(value, str):
         return value
@@ -48,7 +49,7 @@ def spell(value: Any, decimals: int | None = None) -> str:
         decimals = _decimals([number])
     if decimals > 8 and abs(number) < 1e-4:
         return f"{number:.2g}"
-    return f"{number:z{',' if abs(number) >= 10_000 else ''}.{decimals}f}"
+    return f"{number:z{',' if commas or abs(number) >= _COMMAS_FROM else ''}.{decimals}f}"
 
 
 def spell_table(frame: pd.DataFrame, digits: Digits, labels: int) -> list[list[str]]:
@@ -59,7 +60,10 @@ def spell_table(frame: pd.DataFrame, digits: Digits, labels: int) -> list[list[s
         decimals = digits.get(name) if isinstance(digits, Mapping) else None if position < labels else digits
         if decimals is None:
             decimals = _decimals([value for value in values if isinstance(value, float)])
-        columns.append([spell(value, decimals) for value in values])
+        commas = any(
+            isinstance(value, Real) and _COMMAS_FROM <= abs(float(value)) < math.inf for value in values
+        )
+        columns.append([spell(value, decimals, commas=commas) for value in values])
     return [list(row) for row in zip(*columns, strict=True)]
 
 

@@ -17,8 +17,9 @@ from numpy.typing import ArrayLike
 from rmlib.report import beside, scorecard
 from rmlib.report.display import Digits, checksum, flat, render, spell_table, table_output
 from rmlib.report.experiment import skip_unmarked_cells
-from rmlib.report.printed import Item, Paper, entry_name, load_paper
-from rmlib.report.scorecard import Score, not_applicable
+from rmlib.report.ledger import Ledger, Scored
+from rmlib.report.printed import Paper, entry_name, load_paper
+from rmlib.report.scorecard import Score
 from rmlib.report.shipped import NOTEBOOKS
 from rmlib.report.style import use_style
 from rmlib.report.text import plain, write_csv, write_whole
@@ -40,23 +41,23 @@ class Report:
     def __init__(self, name: str | Path, settings: Mapping[str, Any]) -> None:
         own = Path(name).suffix in (".yaml", ".yml")
         path = Path(name) if own else NOTEBOOKS / "printed" / f"{name}.yaml"
-        self._name = path.stem
-        self._paper = load_paper(path) if own or path.is_file() else Paper()
+        paper = load_paper(path) if own or path.is_file() else Paper()
         self._settings = dict(settings)
+        self._ledger = Ledger(path.stem, paper, self._settings)
         self._folder = None if settings.get("output_dir") is None else Path(settings["output_dir"]).absolute()
-        self._scores: dict[tuple[str, str], Score] = {}
         self._summary: dict[str, Any] = {}
-        self._compared: dict[str, dict[str, Any]] = {}
         use_style()
         skip_unmarked_cells(bool(settings.get("experiment_only")))
 
     def applies(self, item: str) -> bool:
         """Whether this run has the paper's value for every setting that the item depends on."""
-        return not self._changed(item)
+        return not self._ledger.why_not(item)
 
     def printed(self, item: str) -> pd.DataFrame | pd.Series:
         """An item's printed numbers: its table if it is just a table, and otherwise a Series by entry."""
-        numbers = {name: entry for name, entry in self._item(item).entries.items() if not entry.is_claim}
+        numbers = {
+            name: entry for name, entry in self._ledger.item(item).entries.items() if not entry.is_claim
+        }
         if not all(entry.place for entry in numbers.values()):
             return pd.Series(
                 {name: pd.to_numeric(entry.printed, "coerce") for name, entry in numbers.items()}
@@ -78,7 +79,7 @@ class Report:
             values = dict(zip(names, ours.to_numpy(dtype=object).ravel(), strict=True))
         else:
             values = {entry_name(key): value for key, value in ours.items()}
-        scored = self._score(item, values, lambda entry, value: scorecard.score_value(entry, float(value)))
+        scored = self._ledger.score(item, values, scorecard.score_value)
         if isinstance(ours, pd.DataFrame):
             layout, key = (
                 beside.table_beside(ours, scored, digits),
@@ -97,21 +98,17 @@ class Report:
         """
         arrays = {entry_name(key): np.asarray(values, dtype=float).ravel() for key, values in draws.items()}
         arrays = {name: values[~np.isnan(values)] for name, values in arrays.items()}
-        scored = self._score(item, arrays, scorecard.score_draws)
+        scored = self._ledger.score(item, arrays, scorecard.score_draws)
         layout = beside.draws_beside(arrays, scored) if show else None
         self._show_scored(item, layout, "each printed value among our draws", scored)
 
     def claim(self, item: str, entry: str, holds: bool, *, value: float, evidence: str) -> None:
         """Score a claim by the ``value`` that decides it. ``evidence`` is the test or counterexample."""
-        claim = self._item(item).entries.get(entry)
-        if claim is None or not claim.is_claim:
-            raise ValueError(f"{item} has no claim named {entry!r}")
         score = Score("holds" if holds else "fails", math.nan if value is None else float(value), evidence)
+        claim = self._ledger.score_claim(item, entry, score)
         verdict = "✓ holds" if holds else "✗ fails"
         if not self.applies(item):
-            score = not_applicable(self._why_not(item), score.ours)
             verdict += " at this run's settings, which are not the paper's, so it is not scored"
-        self._scores[item, entry] = score
         text = f"> **{plain(item)}.** {claim.printed}\n>\n> **{verdict}.** {evidence}"
         _publish({"text/markdown": text, "text/plain": text}, item=item, entries=[entry])
 
@@ -172,19 +169,17 @@ class Report:
         skip_unmarked_cells(False)
         if self._summary:
             self._save(pd.DataFrame([self._summary]), "summary.csv")
-        if not self._paper.items:
+        if not self._ledger.paper.items:
             return
-        rows, surprises = self._rows(), []
-        for (item, name), score in self._all_scores().items():
-            if self.applies(item) and (news := scorecard.surprise(self._item(item).entries[name], score)):
-                skipped = score.verdict == "not applicable" and self._settings.get("experiment_only")
-                surprises += [] if skipped else [f"{item}, {name}: {news}"]
+        rows, surprises = self._ledger.rows(), self._ledger.surprises()
         self._save(rows, "scorecard.csv")
-        self._save_comparisons()
+        for item, table in self._ledger.comparisons().items():
+            stem = re.sub(r"\W+", "_", item.lower()).strip("_")
+            self._save(table, f"tables/{stem}_compared.csv")
         totals = scorecard.totals(rows.to_dict("records"))
         cells = [[basis, *map(str, counts.values())] for basis, counts in totals.items()]
         output = table_output(["basis", *scorecard.VERDICTS], cells, scorecard.headline(totals["all"]))
-        _publish(output, totals=totals, surprises=surprises, source=self._paper.source)
+        _publish(output, totals=totals, surprises=surprises, source=self._ledger.paper.source)
         if surprises:
             listed = "".join(f"\n- {plain(news)}" for news in surprises[:10])
             self.say(
@@ -192,94 +187,13 @@ class Report:
                 f"default settings and seed; with other draws, a few depart by chance.\n{listed}"
             )
 
-    def _item(self, item: str) -> Item:
-        if item not in self._paper.items:
-            raise ValueError(f"the printed values of {self._name} have no item {item!r}")
-        return self._paper.items[item]
-
-    def _changed(self, item: str) -> list[str]:
-        paper = self._paper.settings
-        return [name for name in self._item(item).depends if self._settings.get(name) != paper[name]]
-
-    def _why_not(self, item: str) -> str:
-        return f"This run changed {', '.join(self._changed(item))}."
-
-    def _score(self, item: str, values: Mapping[str, Any], judge: Any) -> beside.Scored:
-        entries, scored = self._item(item).entries, {}
-        self._compared.setdefault(item, {}).update(values)
-        for name, value in values.items() if self.applies(item) else ():
-            entry = entries.get(name)
-            if entry is not None and not entry.is_claim and not entry.not_applicable:
-                if np.all(pd.isna(value)):
-                    self._scores[item, name] = not_applicable("This run gave no value.")
-                else:
-                    self._scores[item, name] = judge(entry, value)
-                    scored[name] = entry, self._scores[item, name]
-        return scored
-
-    def _show_scored(self, item: str, layout: beside.Layout | None, key: str, scored: beside.Scored) -> None:
-        differ = sum(score.verdict == "differs" for _, score in scored.values())
-        if self.applies(item):
-            tally = (
-                f"{differ} of {len(scored)} differ{'s' * (differ == 1)}"
-                if differ
-                else f"All {len(scored)} agree"
-            )
-            tally = (
-                tally.replace("All 1 agree", "It agrees").replace("All 2", "Both")
-                if len(scored) < 3
-                else tally
-            )
-            caption = (
-                f"{item}: {key}. {tally}{' (≠)' * bool(differ and layout)}." if scored else f"{item}: ours."
-            )
+    def _show_scored(self, item: str, layout: beside.Layout | None, key: str, scored: Scored) -> None:
+        if scored:
+            caption = f"{item}: {key}. {beside.tally(scored, marked=layout is not None)}."
         else:
-            caption = f"{item}: ours alone. {self._why_not(item)}"
-        if layout is None:
-            _publish(
-                {"text/markdown": f"*{plain(caption)}*", "text/plain": caption},
-                item=item,
-                entries=list(scored),
-            )
-        else:
-            _publish(table_output(*layout, caption), item=item, entries=list(scored))
-
-    def _all_scores(self) -> dict[tuple[str, str], Score]:
-        scores = {}
-        for item, content in self._paper.items.items():
-            skipped = "This run skipped it." if self.applies(item) else self._why_not(item)
-            for name, entry in content.entries.items():
-                scores[item, name] = self._scores.get(
-                    (item, name), not_applicable(entry.not_applicable or skipped)
-                )
-        return scores
-
-    def _rows(self) -> pd.DataFrame:
-        rows = []
-        for (item, name), score in self._all_scores().items():
-            entry = self._item(item).entries[name]
-            ours = "" if math.isnan(score.ours) else f"{score.ours:z.8g}"
-            cause = scorecard.cause(entry, score)
-            rows.append((self._name, item, name, entry.printed, ours, score.verdict, entry.basis, cause))
-        return pd.DataFrame(rows, columns=list(scorecard.COLUMNS))
-
-    def _save_comparisons(self) -> None:
-        """A table for each compared item, with all our values, whether or not the paper prints them."""
-        for item, values in self._compared.items():
-            entries = self._item(item).entries if self.applies(item) else {}
-            rows = [
-                (
-                    name,
-                    np.median(value) if np.ndim(value) else value,
-                    entries[name].printed if name in entries else "",
-                )
-                for name, value in values.items()
-                if np.size(value)
-            ]
-            stem = re.sub(r"\W+", "_", item.lower()).strip("_")
-            self._save(
-                pd.DataFrame(rows, columns=["entry", "ours", "printed"]), f"tables/{stem}_compared.csv"
-            )
+            caption = f"{item}: ours alone. {self._ledger.why_not(item)}".strip()
+        alone = {"text/markdown": f"*{plain(caption)}*", "text/plain": caption}
+        _publish(alone if layout is None else table_output(*layout, caption), item=item, entries=list(scored))
 
     def _save(self, frame: pd.DataFrame, path: str) -> None:
         if self._folder is not None:

@@ -33,7 +33,7 @@ def not_applicable(reason: str, ours: float = math.nan) -> Score:
 def score_value(entry: Entry, ours: float) -> Score:
     """``match`` if ours, rounded or truncated to the printed digits, is the printed value."""
     low, high = _before_rounding(entry)
-    return Score("match" if low <= ours <= high else "differs", ours)
+    return Score("match" if low <= ours <= high else "differs", float(ours))
 
 
 def score_draws(entry: Entry, draws: Floats) -> Score:
