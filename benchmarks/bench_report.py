@@ -1,9 +1,9 @@
 """Notebook 06's analysis at 20,000 and at 200,000 rows: time and memory should grow in step with the file.
 
 Simulated sales of two correlated classes grow tenfold in two ways: more routes of 1,000 days each, and a
-longer history of one route. Each is timed once, in CPU seconds, with the same number of resamples at both
-sizes and after a small run that warms up. Memory is traced in a separate run. Ten times the rows may cost up
-to 15 times as much. Reading the file is measured apart.
+longer history of one route. Each takes the lesser of two timings, in CPU seconds, with the same number of
+resamples at both sizes. Memory is traced in a separate run. Ten times the rows may cost up to 15 times as
+much. Reading the file is measured apart.
 """
 
 import time
@@ -46,12 +46,11 @@ def timed(sales: pd.DataFrame) -> tuple[float, float]:
 
 
 def run() -> list[Result]:
-    analyse(simulated(2, 100))
     routes = simulated(10, 1000), simulated(100, 1000)
     history = simulated(1, 10_000), simulated(1, 100_000)
     results = []
     for name, tables in (("more routes", routes), ("a longer history", history)):
-        (small, level), (large, same_level) = map(timed, tables)
+        (small, level), (large, same_level) = (min(timed(table), timed(table)) for table in tables)
         assert abs(level - same_level) < 1
         detail = f"{small:.1f} s and {large:.1f} s"
         results.append(

@@ -1,1 +1,6 @@
-"""A history of sales -> demand, protection levels with ranges, and an audit of past limits."""
+"""Advice from a seller's own records, for notebooks 06 and 07.
+
+``routes`` turns censored sales into demand, protection levels with ranges and an audit of past limits.
+``market`` turns sales by offer into the market behind them, and says how far to trust that estimate.
+The other modules are the steps of ``routes``.
+"""

@@ -9,8 +9,7 @@ from scipy import stats
 from rmlib._checks import Floats, Ints
 from rmlib.advice.history import FEWEST_FOR_WEEKDAYS, History
 from rmlib.advice.levels import demand
-from rmlib.advice.model import Model, span
-from rmlib.advice.ranges import TAIL
+from rmlib.advice.model import TAIL, Model, span
 from rmlib.estimation.kaplan_meier import kaplan_meier
 from rmlib.estimation.max_entropy import max_entropy
 

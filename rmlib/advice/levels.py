@@ -18,9 +18,8 @@ from rmlib.control.nested import expected_revenue, optimal_protection
 RARELY = 0.01
 
 
-def fitted_levels(history: History, model: Model) -> Floats:
+def fitted_levels(fares: Floats, capacities: Ints, model: Model) -> Floats:
     """Levels shaped (segments, classes - 1). They are NaN from the first class without a fit."""
-    fares, capacities = history.fares, history.capacities
     levels = np.minimum(model.exceeded(fares[:2][-1] / fares[0])[:, :-1], capacities[:, None])
     levels[:, 1:] = np.nan
     if (joint := np.flatnonzero(~np.isnan(model.correlation))).size:
@@ -37,7 +36,7 @@ def fitted_levels(history: History, model: Model) -> Floats:
 
 def best_levels(history: History, model: Model, peers: list[list[Ints]]) -> Ints:
     """The fitted levels. Sales stand in for a demand with no fit, which gives a lower bound."""
-    levels = fitted_levels(history, model)
+    levels = fitted_levels(history.fares, history.capacities, model)
     for s in np.flatnonzero(np.isnan(levels).any(axis=1)).tolist():
         capacity = history.capacities[s]
         demands = [demand(history, model, s, k, rows, capacity) for k, rows in enumerate(peers[s][:-1])]

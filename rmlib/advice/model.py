@@ -6,11 +6,11 @@ fit as g(s + 1/2), or as "at least g(s)" where the class sold out.
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from rmlib._checks import Bools, Floats, Ints
 from rmlib.advice.history import History
@@ -23,6 +23,8 @@ SPARE, SPARE_FOR_CORRELATION = 2, 10
 MOST = 0.9
 #: The deviation of a demand that never varied.
 CERTAIN = 1e-9
+#: The chance left out on each side of a range, and below a lower bound.
+TAIL = 0.05
 
 
 class Scale(NamedTuple):
@@ -75,11 +77,11 @@ def fit(
     z = scale.forward(np.where(sold_out & is_open, history.sales[rows], history.sales[rows] + 0.5))
     mean, sd = np.full((2, len(design), classes), np.nan)
     correlation = np.full(len(design), np.nan)
-    spans = [span(design, rows[~sold_out[:, k]]) for k in range(classes)]
+    alone = classes if every_class else classes - 1
+    spans = [span(design, rows[~sold_out[:, k]]) for k in range(2 if classes == 2 else alone)]
 
-    both = spans[0][1] & spans[-1][1]
-    use = both[rows] & is_open.any(axis=1)
-    if classes == 2 and use.any():
+    both = spans[0][1] & spans[1][1] if classes == 2 else np.zeros(len(design), bool)
+    if (use := both[rows] & is_open.any(axis=1)).any():
         x, determined = span(design, rows[use])
         varied = all(np.unique(z[use & is_open[:, k], k]).size > 1 for k in (0, 1))
         if varied and (~sold_out[use]).sum(axis=0).min() > x.shape[1] + SPARE_FOR_CORRELATION:
@@ -92,13 +94,30 @@ def fit(
                 mean[both] = joint.coefficients[0] + x[both] @ joint.coefficients[1:]
                 sd[both], correlation[both] = joint.sd, joint.correlation
 
-    for k, (x, known) in enumerate(spans if every_class else spans[:-1]):
+    for k, (x, known) in enumerate(spans[:alone]):
         wanted, use = known & np.isnan(mean[:, k]), known[rows] & is_open[:, k]
         if wanted.any() and (~sold_out[:, k]).sum() > x.shape[1] + SPARE:
             with suppress(NotIdentifiedError):
                 coefficients, sd[wanted, k] = _alone(z[use, k], sold_out[use, k], x[rows[use]])
                 mean[wanted, k] = coefficients[0] + x[wanted] @ coefficients[1:]
     return _by_segment(history, scale, mean, sd, correlation)
+
+
+def quietest(history: History, model: Model, peers: list[list[Ints]]) -> Model:
+    """The model, with a lower confidence bound for the mean of each segment that always sold out.
+
+    Such a segment's likelihood, the product of Phi((mean - g(sales)) / sd), rises with the mean for ever. But
+    a mean that leaves it under ``TAIL`` is too low to believe. The sd is the least of the fitted segments'.
+    """
+    mean, sd, least = model.mean.copy(), model.sd.copy(), np.fmin.reduce(model.sd)
+    for s, k in np.argwhere(np.isnan(mean) & ~np.isnan(least)).tolist():
+        if len(rows := peers[s][k]) and history.sold_out[rows, k].all():
+            z = model.scale.forward(history.sales[rows, k]) / least[k]
+            above = optimize.brentq(
+                lambda t, gaps: special.log_ndtr(t + gaps).sum() - np.log(TAIL), -9, 9, args=(z.max() - z,)
+            )
+            mean[s, k], sd[s, k] = (z.max() + above) * least[k], least[k]
+    return replace(model, mean=mean, sd=sd)
 
 
 def span(design: Floats, rows: Ints) -> tuple[Floats, Bools]:
@@ -130,19 +149,20 @@ def _alone(z: Floats, sold_out: Bools, x: Floats) -> tuple[Floats, float]:
 
 def _by_segment(history: History, scale: Scale, mean: Floats, sd: Floats, correlation: Floats) -> Model:
     """The normal with the moments of each segment's departures, whose regressors may differ."""
-    segment, fitted = history.segment, ~np.isnan(mean)
+    segment, count = history.segment, len(history.segments)
 
     def average(values: Floats) -> Floats:
-        counts = np.bincount(segment, ~np.isnan(values))
-        return np.bincount(segment, np.nan_to_num(values)) / np.where(counts > 0, counts, np.nan)
+        """Of each column in each segment, leaving out NaN."""
+        known = ~np.isnan(values.T)
+        cells = (segment + count * np.arange(len(known))[:, None])[known]
+        sums, sizes = (np.bincount(cells, each, count * len(known)) for each in (values.T[known], None))
+        return (sums / np.where(sizes > 0, sizes, np.nan)).reshape(-1, count).T
 
-    counted = np.ones(mean.shape, bool)
-    counted[: history.size] = history.open
-    centre = np.column_stack([average(column) for column in mean.T])
-    for k in range(mean.shape[1]):
-        centre[~(average(np.where(counted[:, k], fitted[:, k], np.nan)) >= MOST), k] = np.nan
+    fitted = 1.0 - np.isnan(mean)
+    fitted[: history.size][~history.open] = np.nan
+    centre = np.where(average(fitted) >= MOST, average(mean), np.nan)
     gap = mean - centre[segment]
-    spread = np.sqrt(np.column_stack([average(column) for column in (sd**2 + gap**2).T]))
-    covariance = average(correlation * sd[:, 0] * sd[:, -1] + gap[:, 0] * gap[:, -1])
+    spread = np.sqrt(average(sd**2 + gap**2))
+    covariance = average((correlation * sd[:, 0] * sd[:, -1] + gap[:, 0] * gap[:, -1])[:, None])[:, 0]
     correlation = np.clip(covariance / spread[:, 0] / spread[:, -1], -0.999, 0.999)
     return Model(scale, centre, spread, correlation, mean)

@@ -7,8 +7,8 @@ import numpy as np
 from rmlib._checks import Bools, Ints
 from rmlib.advice.evidence import Row, listed, note, unplaced
 from rmlib.advice.history import History
-from rmlib.advice.model import Model, span
-from rmlib.advice.ranges import TAIL, Ranges
+from rmlib.advice.model import TAIL, Model, span
+from rmlib.advice.ranges import Ranges
 
 FEWEST_PEERS, MOST_PEERS = 3, 20
 #: How far a coming regressor may lie outside its past range, as a share of that range.
@@ -37,9 +37,12 @@ def find_peers(history: History, model: Model) -> list[list[Ints]]:
 
 
 def protect(
-    history: History, model: Model, peers: list[list[Ints]], levels: Ints, ranges: Ranges
+    history: History, model: Model, peers: list[list[Ints]], levels: Ints, floor: Ints, ranges: Ranges
 ) -> Iterator[Row]:
-    """Rows for the coming departures if there are any, and otherwise for the past segments."""
+    """Rows for the coming departures if there are any, and otherwise for the past segments.
+
+    Where a level is only a lower bound, its range starts at ``floor``, which takes the sales as they are.
+    """
     size, past, names = history.size, history.past_segments, np.array(history.segments, dtype=object)
     shown = np.arange(past)
     if len(names) > past:
@@ -61,7 +64,8 @@ def protect(
                 reason = "always closed"
             elif np.isnan(model.mean[s, k]):
                 reason = "always sold out" if sold_out.all() else "no fit"
-                open_to = min(most_sold + max(3, most_sold // 2), capacity) if sold_out.any() else None
+                least = max(most_sold, np.diff(levels[s], prepend=0)[k])
+                open_to = min(least + max(3, least // 2), capacity) if sold_out.any() else None
             elif len(rows) < FEWEST_PEERS:
                 reason = "too few departures"
             elif s >= past and _unusual(history, size + s - past):
@@ -77,7 +81,7 @@ def protect(
 
         doubt, bound = np.logical_or.accumulate(doubt), np.isnan(ranges.narrow[0, s])
         low, high = np.where(doubt, ranges.wide[:, s], ranges.narrow[:, s])
-        columns = {"protection": levels[s], "low": np.where(bound, levels[s], low)}
+        columns = {"protection": levels[s], "low": np.where(bound, floor[s], low)}
         columns |= {"high": np.where(bound, capacity, high)}
         for k, name in enumerate(history.classes):
             row = {"segment": names[s], "fare_class": name, "fare": history.fares[k]}

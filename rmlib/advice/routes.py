@@ -12,7 +12,7 @@ from rmlib import _checks as checks
 from rmlib.advice.evidence import Row, audit, caveats, describe_classes, listed, note
 from rmlib.advice.history import History, route_history
 from rmlib.advice.levels import best_levels, revenue
-from rmlib.advice.model import fit
+from rmlib.advice.model import fit, quietest
 from rmlib.advice.protection import find_peers, protect
 from rmlib.advice.ranges import bootstrap
 from rmlib.errors import NotIdentifiedError
@@ -196,8 +196,9 @@ def _advise_route(
 def _rows(history: History, resamples: int, seed: int) -> Iterator[Row]:
     model = fit(history)
     peers = find_peers(history, model)
-    levels, ranges = best_levels(history, model, peers), bootstrap(history, model, resamples, seed)
-    yield from protect(history, model, peers, levels, ranges)
+    floor, ranges = best_levels(history, model, peers), bootstrap(history, model, resamples, seed)
+    levels = np.maximum(floor, best_levels(history, quietest(history, model, peers), peers))
+    yield from protect(history, model, peers, levels, floor, ranges)
 
     # The same regression, told that nothing sold out, so that the difference is due to censoring alone.
     naive = best_levels(history, fit(replace(history, sold_out=~history.open)), peers)

@@ -48,7 +48,7 @@ def test_two_classes_get_the_limit_and_revenue_of_discount_limit(mean, sd, rho, 
     edges = (np.r_[-np.inf, np.sqrt(np.arange(1, capacity + 2)), np.inf][:, None] - mean) / sd
     joint = joint_normal_probabilities(edges[:, 1], edges[:, 0], rho)
     best = rmlib.discount_limit(joint, capacity=capacity, discount_fare=ratio, full_fare=1)
-    level = fitted_levels(history, model)[0].astype(int)
+    level = fitted_levels(history.fares, history.capacities, model)[0].astype(int)
     limit = capacity - level[0]
     assert revenue(history, model, 0, [], level) == pytest.approx(best.revenues[limit], abs=1e-6)
     assert best.revenues[limit] > 0.9995 * best.revenue

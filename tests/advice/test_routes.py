@@ -70,13 +70,28 @@ def test_a_weekday_that_always_sold_out_gets_a_lower_bound_and_the_others_their_
     table = capped([15, 15, 15, 15, 60, 15, 15], 24)
     advice = quick(table)
     rows = dearest(advice)
-    assert rows.loc["Friday", ["protection", "low", "high", "identified"]].tolist() == [24, 24, 100, False]
+    assert rows.loc["Friday", ["low", "high", "identified"]].tolist() == [24, 100, False]
+    # Twenty sell-outs in a row have a chance of 5% if each has this one. A Poisson's root has deviation 1/2.
+    root = np.sqrt(24) + (stats.norm.ppf(0.05 ** (1 / 20)) + stats.norm.isf(0.4)) / 2
+    assert rows.protection["Friday"] == pytest.approx(int(root**2), abs=1)
     others = dearest(quick(table[table.departure.dt.day_of_week != 4]))
     assert rows.protection.drop("Friday").equals(others.protection) and rows.identified.sum() == 6
     assert advice.unknowns[["segment", "reason", "open_to"]].values.tolist() == [
-        ["Friday", "always sold out", 36]
+        ["Friday", "always sold out", int(1.5 * rows.protection["Friday"])]
     ]
     assert "Friday" in notes(advice, "always sold out") and not advice.demand.identified[0]
+
+
+def test_a_lower_bound_is_seldom_too_high_even_for_a_quiet_weekday_with_a_tight_limit():
+    means, caps = np.resize([40, 40, 40, 40, 20, 40, 40], 56), np.resize([60, 60, 60, 60, 16, 60, 60], 56)
+    full = np.random.default_rng(0).poisson(means, (60, 56))
+    tables = [
+        book(np.column_stack([one, np.full(56, 999)]), TWO, 100, caps[:, None], route=str(i))
+        for i, one in enumerate(full)
+        if one[4::7].min() >= 16
+    ]
+    bounds = dearest(quick(pd.concat(tables))).protection["Friday"]
+    assert len(bounds) > 10 and bounds.between(17, stats.poisson(20).isf(0.4)).all()
 
 
 def test_failed_resamples_are_counted_and_open_the_range():
@@ -190,7 +205,7 @@ def test_coming_departures_follow_their_regressors(weather):
     assert rows.index.tolist() == [f"2025-01-{day:02}" for day in (6, 7, 8, 9, 11)]
     assert rows.protection[:3].tolist() == pytest.approx(stats.poisson([12, 28, 32]).isf(0.4), abs=1)
     assert rows.identified.tolist() == [True, True, True, False, False] and (rows.booking_limit == 90).all()
-    assert rows.loc["2025-01-09", ["protection", "high"]].tolist() == [42, 90]
+    assert rows.loc["2025-01-09", ["low", "high"]].tolist() == [42, 90]
     assert advice.unknowns.reason.tolist() == ["always sold out", "unusual regressors"]
     assert "2025-01-10" in notes(advice, "no levels")
 

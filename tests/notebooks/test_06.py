@@ -42,12 +42,14 @@ def test_an_awkward_file_gets_a_full_report_and_its_names_stay_text(run_notebook
     assert levels.fare_class[levels.route == "<b>x</b>"].tolist() == ["NA", "01", "$a_$", "_u"]
     dearest = levels[levels.fare_class == "'=1+1"].set_index("segment")
     assert dearest.index.tolist() == WEEKDAYS and dearest.protection.drop("Friday").between(16, 24).all()
-    assert dearest.loc["Friday", ["protection", "identified"]].tolist() == [24, False]
+    assert dearest.loc["Friday", ["low", "identified"]].tolist() == [24, False]
+    assert 24 < (bound := dearest.protection["Friday"]) < 80
 
     summary = read(folder, "summary").iloc[0]
     assert summary[["routes", "routes_left_out", "departures", "levels"]].tolist() == [3, 1, 96, 10]
     prose, tables = shown(folder, "text/markdown"), shown(folder, "text/html")
-    assert "Route 01.** It is left out" in prose and "lower bound" in prose and "≥ 24" in tables
+    assert "Route 01.** It is left out" in prose and "lower bound" in prose and f"≥ {bound}" in tables
+    assert "**capacity of 80**, from the `capacity` parameter." in prose
     assert "<b>x" not in prose + tables and "&lt;b&gt;x&lt;/b&gt;" in tables and "$a_$" not in prose
     assert "Coast" not in prose + tables
     assert {path.stem for path in folder.glob("figures/*.png")} == {"levels", "censoring", "demand"}
@@ -63,6 +65,7 @@ def test_the_experiment_alone_gives_levels_for_coming_departures(run_notebook, t
     assert coast.segment.tolist() == ["2024-07-01", "2024-07-08"] and set(coast.booking_limit) == {140}
     assert coast.protection.diff().iloc[1] == pytest.approx(12 * 0.6 * 40 / 15, abs=7)
     assert read(folder, "summary").levels[0] == 2 + 14 and not (folder / "figures").exists()
+    assert "**capacity of 140**, from the `capacity` parameter, in place of" in shown(folder, "text/markdown")
 
 
 def test_many_routes_stay_short_and_two_cores_give_the_answer_of_one(run_notebook, tmp_path):
@@ -71,9 +74,14 @@ def test_many_routes_stay_short_and_two_cores_give_the_answer_of_one(run_noteboo
         book(rng.poisson([9, 99], (14, 2)), {"Y": 2, "M": 1}, 40, [11], route=f"R{i}") for i in range(24)
     ]
     pd.concat(tables).to_csv(path := tmp_path / "sales.csv", index=False)
-    folder = run_notebook("06", sales_file=path, resamples=20, show_routes=["R7"], experiment_only=True)
+    options = {"capacity": 55, "resamples": 20, "show_routes": ["R7"], "experiment_only": True}
+    folder = run_notebook("06", sales_file=path, **options)
+    said = "**capacity of 40**, from the file's `capacity` column. Your `capacity` of 55 is **not used**"
+    assert said in shown(folder, "text/markdown")
     assert read(folder, "tables/protection").equals(advise(rmlib.read_sales(path), resamples=20).protection)
-    assert shown(folder, "text/html").count("<table>") == 1 and "Route: R7." in shown(folder, "text/html")
+    assert shown(folder, "text/html").count("<table>") == 1 and "Route: R7. Seats: 40." in shown(
+        folder, "text/html"
+    )
 
 
 def test_the_examples_capacity_is_never_lent_to_a_readers_file(run_notebook, tmp_path):
