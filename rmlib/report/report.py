@@ -183,8 +183,8 @@ class Report:
         if surprises:
             listed = "".join(f"\n- {plain(news)}" for news in surprises[:10])
             self.say(
-                f"Rows that depart from the list of known differences: {len(surprises)}. That list is for the "
-                f"default settings and seed; with other draws, a few depart by chance.\n{listed}"
+                f"Rows that depart from the list of known differences: {len(surprises)}. That list is for "
+                f"the default settings and seed; with other draws, a few depart by chance.\n{listed}"
             )
 
     def _show_scored(self, item: str, layout: beside.Layout | None, key: str, scored: Scored) -> None:

@@ -1,0 +1,56 @@
+"""``rmlib reproduce`` at full scale, beside papermill on seven notebooks that only import their libraries.
+
+The baseline runs its notebooks one after another. Ours runs twice: with an empty Numba cache, as after an
+install, and then on one core, where the scorecard must be the same.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+from harness import Result, best_time, main
+
+IMPORTS = "import numpy\nimport pandas\nimport scipy.stats\nfrom matplotlib import pyplot"
+
+
+def command(folder: Path, *words: str, cores: int = 2) -> None:
+    """Run a module of this environment on the first few cores."""
+    chosen = sorted(os.sched_getaffinity(0))[:cores]
+    subprocess.run(
+        [sys.executable, "-m", *words],
+        cwd=folder,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "numba")},
+        preexec_fn=lambda: os.sched_setaffinity(0, chosen),
+        check=True,
+        capture_output=True,
+    )
+
+
+def run() -> list[Result]:
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(IMPORTS)])
+        notebook.metadata.kernelspec = {"name": "python3", "language": "python", "display_name": "Python 3"}
+        nbformat.write(notebook, folder / "imports.ipynb")
+
+        def baseline() -> None:
+            for _ in range(7):
+                command(folder, "papermill", "imports.ipynb", "done.ipynb")
+
+        empty = best_time(baseline, 2)
+        two = best_time(lambda: command(folder, "rmlib", "reproduce", "--out", "two"), 1)
+        one = best_time(lambda: command(folder, "rmlib", "reproduce", "--out", "one", cores=1), 1)
+        assert (folder / "one" / "scorecard.csv").read_bytes() == (
+            folder / "two" / "scorecard.csv"
+        ).read_bytes()
+    detail = f"{two:.0f} s against {empty:.1f} s; {one:.0f} s on one core, with the same scorecard"
+    return [
+        Result("reproduce, times as long as seven empty notebooks", two / empty, at_most=5, detail=detail)
+    ]
+
+
+if __name__ == "__main__":
+    main(run)
