@@ -1,7 +1,7 @@
 """Notebook 06's analysis at 20,000 and at 200,000 rows: time and memory should grow in step with the file.
 
 Simulated sales of two correlated classes grow tenfold in two ways: more routes of 1,000 days each, and a
-longer history of one route. Each takes the lesser of two timings, in CPU seconds, with the same number of
+longer history of one route. Each takes the lesser of two timings, with the same number of
 resamples at both sizes. Memory is traced in a separate run. Ten times the rows may cost up to 15 times as
 much. Reading the file is measured apart.
 """
@@ -37,10 +37,10 @@ def analyse(sales: pd.DataFrame) -> Advice:
 
 
 def timed(sales: pd.DataFrame) -> tuple[float, float]:
-    """CPU seconds, and the mean level found."""
-    start = time.process_time()
+    """The seconds taken, and the mean level found."""
+    start = time.perf_counter()
     advice = analyse(sales)
-    seconds = time.process_time() - start
+    seconds = time.perf_counter() - start
     assert len(advice.routes) == sales["route"].nunique()
     return seconds, advice.protection.query("fare_class == 'Y'")["protection"].mean()
 

@@ -33,7 +33,8 @@ def number(
     """One finite number within the bounds."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not abs(value) < 1e300:
         raise ValueError(f"{name} must be a finite number, not {shown(value)}")
     result = float(value)
     for words, bound, broken in (

@@ -15,7 +15,7 @@ from rmlib.runner.job import Job, Outcome, perform, produce, require_room
 from rmlib.runner.parallel import cell_progress, cores, say, side_by_side
 
 # Rough seconds at the defaults, which only decide the order. A notebook that is not here is taken as typical.
-_SECONDS = {"05": 60, "03": 25, "04": 22, "02": 20, "01": 12, "06": 10, "07": 8}
+_SECONDS = {"05": 45, "02": 22, "04": 18, "03": 17, "01": 11, "06": 7, "07": 5}
 _TYPICAL_SECONDS = 15
 _HEADER = ",".join(scorecard.COLUMNS).encode()
 
