@@ -7,7 +7,7 @@ reproduce: .venv/.installed
 	$(BIN)/rmlib reproduce --out build
 
 test: .venv/.installed-test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto $(PYTEST_FLAGS)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .
