@@ -3,6 +3,6 @@
 SMALL = {
     "02": {"replications": 40},
     "03": {"flights": 500, "paths": 10},
-    "04": {"replications": 20},
+    "04": {"replications": 50},
     "05": {"paths": 1000},
 }
