@@ -62,6 +62,8 @@ def numbers(name: str, values: Any, *, ndim: int | None = 1, at_least: float | N
         result = np.array(values, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must hold numbers, not {shown(values)}") from None
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries: drop or fill them")
     if ndim is not None and result.ndim != ndim:
         wanted = "a list of numbers" if ndim == 1 else f"an array with {ndim} axes"
         raise ValueError(f"{name} must be {wanted}, not {shown(values)}")
@@ -99,6 +101,34 @@ def probabilities(name: str, values: Any, *, ndim: int = 1) -> Floats:
     if abs(total - 1) > 1e-6:
         raise ValueError(f"{name} must be probabilities that sum to one, but sums to {total:.8g}")
     return result / total
+
+
+def probabilities_by_seat(name: str, values: Any, *, ndim: int = 1) -> Floats:
+    """Probabilities for 0, 1, 2, ... seats along each axis, by position.
+
+    A tally by pandas leaves out what never occurred and may sort by frequency, so its labels must agree.
+    """
+    result = probabilities(name, values, ndim=ndim)
+    tally = isinstance(getattr(values, "name", None), str) and values.name in ("count", "proportion")
+    for axis in getattr(values, "axes", ()):
+        counts_seats = axis.dtype.kind in "iuf" and (tally or axis.name is not None)
+        if counts_seats and axis.tolist() != list(range(len(axis))):
+            raise ValueError(
+                f"{name} is read as the probabilities of 0, 1, 2, ... seats, but is labelled {shown(axis)}. "
+                "List every seat in order, with .reindex(range(largest + 1), fill_value=0) on each axis"
+            )
+    return result
+
+
+def same_order(name: str, values: Any, other_name: str, other: Any) -> None:
+    """Pandas objects pair up by position, so the same labels in another order are surely a slip."""
+    if not (hasattr(values, "axes") and hasattr(other, "axes")):
+        return
+    for what, ours, theirs in zip(("rows", "columns"), values.axes, other.axes, strict=False):
+        if not ours.equals(theirs) and set(ours) == set(theirs):
+            raise ValueError(
+                f"{name} has the {what} of {other_name} in another order: sort both in the same way"
+            )
 
 
 def falling_fares(values: Any, *, ndim: int | None = 1) -> Floats:

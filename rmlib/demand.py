@@ -188,13 +188,24 @@ def _tails(distribution: Demand, seats: int, name: str, step: float) -> Floats:
         tails = np.where(sd > 0, special.ndtr(gap / np.where(sd > 0, sd, 1)), gap >= 0)
     else:
         axes = len(check_parameters(distribution, name))
-        points = np.floor(edges) if is_discrete(distribution) else edges
+        points = edges
+        if is_discrete(distribution):
+            _check_whole(distribution, name)
+            points = np.floor(edges)
         beyond = distribution.sf if hasattr(distribution, "sf") else distribution.ccdf
         tails = np.moveaxis(beyond(points.reshape(-1, *[1] * axes)), 0, -1)
         if np.isnan(tails).any():
             raise ValueError(f"{name} has impossible parameters: its probabilities are NaN")
     tails[..., 0] = 1
     return np.minimum.accumulate(tails.clip(min=0), axis=-1)
+
+
+def _check_whole(distribution: Demand, name: str) -> None:
+    """A shift or a list of values can put a discrete distribution between the seats."""
+    listed = getattr(getattr(distribution, "dist", distribution), "xk", [0])
+    values = np.add.outer(distribution.support()[0], np.subtract(listed, listed[0]))
+    if (between := values != np.floor(values)).any():
+        raise ValueError(f"{name} is discrete, so must count whole seats, but can be {values[between][0]:g}")
 
 
 def _last_seat(distribution: Demand, name: str) -> int:
@@ -214,4 +225,4 @@ def _listed(demand: Demand, name: str) -> Floats:
             f"{name} must be a distribution or probabilities for 0, 1, 2, ... seats, not the number "
             f"{checks.shown(demand)}. For a certain demand, write scipy.stats.norm({checks.shown(demand)}, 0)"
         )
-    return checks.probabilities(name, demand)
+    return checks.probabilities_by_seat(name, demand)

@@ -90,3 +90,36 @@ def test_every_public_name_loads_without_jupyter_matplotlib_or_numba():
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
     assert issubclass(rmlib.NotIdentifiedError, ValueError)
+
+
+def test_a_tally_that_skips_or_reorders_seats_is_refused():
+    sales = pd.Series([3, 3, 3, 1, 2, 2])
+    shares = sales.value_counts(normalize=True)
+    for tally in (
+        shares,
+        shares.sort_index(),
+        sales.value_counts() / 6,
+        sales.groupby(sales.rename("s")).size() / 6,
+    ):
+        with pytest.raises(ValueError, match=r"demand is read as .* but is labelled \[[13], 2, [13]\]"):
+            seat_probabilities(tally)
+    assert seat_probabilities(shares.reindex(range(4), fill_value=0)) == pytest.approx(np.arange(4) / 6)
+
+
+@pytest.mark.parametrize("index", [[7, 3], [1, 0], ["a", "b"]])
+def test_other_labels_are_ignored(index):
+    assert seat_probabilities(pd.Series([0.25, 0.75], index, name="chance")).tolist() == [0.25, 0.75]
+
+
+@pytest.mark.parametrize(
+    "demand", [stats.rv_discrete(values=([0, 2.1], [0.5, 0.5])), stats.poisson(3, loc=2.1)]
+)
+def test_a_discrete_demand_between_the_seats_is_refused(demand):
+    with pytest.raises(ValueError, match=r"must count whole seats, but can be 2\.1"):
+        seat_probabilities(demand)
+
+
+def test_a_discrete_demand_may_be_shifted_or_unbounded_below():
+    shifted = stats.rv_discrete(values=([0, 1], [0.5, 0.5]))(loc=1)
+    assert seat_probabilities(shifted).tolist() == [0, 0.5, 0.5]
+    assert seat_probabilities(stats.skellam(3, 1))[0] == pytest.approx(stats.skellam(3, 1).cdf(0))

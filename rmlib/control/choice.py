@@ -117,6 +117,7 @@ def _solve(
     fares: Any, weights: Any, capacity: int, arrives: Floats, goes_on: Floats, one_at_a_time: bool
 ) -> ChoiceControl:
     """Both programmes: at each step a customer may arrive, and the sale may go on to the next step."""
+    checks.same_order("weights", weights, "fares", fares)
     fares = checks.falling_fares(fares)
     weights = checks.numbers("weights", weights, at_least=0)
     capacity = checks.whole("capacity", capacity)

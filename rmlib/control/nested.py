@@ -91,7 +91,7 @@ def continuous_protection(fares: ArrayLike, demands: Any) -> Floats:
     top = 1.0
     while (levels := _on_grid(prices, demands, each, top, 256)).max(initial=0) > 0.9 * top:
         top *= 4
-    while 0 < (highest := levels.max(initial=0)) < 0.1 * top and top > 1e-9:
+    while (highest := levels.max(initial=0)) < 0.1 * top and top > 1e-9:
         top = max(2 * highest, top / 64)
         levels = _on_grid(prices, demands, each, top, 256)
     return _on_grid(prices, demands, each, min(top, 1.1 * highest + top / 64), _GRID)

@@ -61,7 +61,7 @@ def discount_limit(
     """
     full_fare = checks.number("full_fare", full_fare, above=0)
     closed, gains, reach = seat_gains(
-        checks.probabilities("joint", joint, ndim=2),
+        checks.probabilities_by_seat("joint", joint, ndim=2),
         capacity=checks.whole("capacity", capacity, at_most=MAX_CAPACITY),
         discount_fare=checks.number("discount_fare", discount_fare, at_least=0, at_most=full_fare),
         full_fare=full_fare,
@@ -82,7 +82,7 @@ def spill_rates(joint: ArrayLike, *, capacity: int, limit: int) -> SpillRates:
     >>> spill_rates([[0, 0, 0], [0, 0.5, 0.5]], capacity=2, limit=1)
     SpillRates(flight=0.5, passenger=0.3333333333333333)
     """
-    chances = checks.probabilities("joint", joint, ndim=2)
+    chances = checks.probabilities_by_seat("joint", joint, ndim=2)
     capacity = checks.whole("capacity", capacity)
     limit = checks.whole("limit", limit, at_most=capacity)
     discount, full = np.ogrid[: chances.shape[0], : chances.shape[1]]

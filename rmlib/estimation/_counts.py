@@ -14,6 +14,7 @@ MAX_DEMAND = 1_000_000
 def count_sales(sales: ArrayLike, sold_out: ArrayLike, max_demand: int) -> tuple[Ints, Ints]:
     """How often each of 0 .. ``max_demand`` seats was sold with seats to spare, and how often sold out."""
     size = checks.whole("max_demand", max_demand, at_most=MAX_DEMAND) + 1
+    checks.same_order("sold_out", sold_out, "sales", sales)
     # Arrays that are whole or true/false by their type skip checks that would cost more than the estimate.
     if not (type(sales) is np.ndarray and sales.dtype == np.int64 and sales.ndim == 1):
         sales = checks.wholes("sales", sales)

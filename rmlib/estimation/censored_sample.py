@@ -83,7 +83,7 @@ def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool
     if columns.shape[1] > MAX_REGRESSORS:
         raise ValueError(f"regressors must have at most {MAX_REGRESSORS:,} columns, not {columns.shape[1]:,}")
     for name, other in (("sold_out", sold_out), ("regressors", regressors)):
-        _check_alignment(sales, other, name)
+        checks.same_order(name, other, "sales", sales)
     if whole_seats:
         bounds = checks.wholes("sales", bounds, ndim=2, at_least=None) - 0.5 * flags
     class_names = labels(sales) or (("demand",) if classes == 1 else ("class 1", "class 2"))
@@ -171,15 +171,6 @@ def _not_numbers(name: str, values: Any) -> str:
     found = f"the columns {checks.shown(text)}" if text else checks.shown(values)
     hint = ". Turn dates into days, and categories into columns with pandas.get_dummies(..., drop_first=True)"
     return f"not {found}{hint if name == 'regressors' else ''}"
-
-
-def _check_alignment(sales: Any, other: Any, name: str) -> None:
-    """Rows and classes pair up by position, so the same labels in another order are surely a slip."""
-    if not (hasattr(sales, "axes") and hasattr(other, "axes")):
-        return
-    for what, ours, theirs in zip(("rows", "columns"), sales.axes, other.axes, strict=False):
-        if not ours.equals(theirs) and set(ours) == set(theirs):
-            raise ValueError(f"{name} has the {what} of sales in another order: sort both in the same way")
 
 
 def _standardise(row: Floats) -> tuple[float, float]:

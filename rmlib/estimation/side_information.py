@@ -87,9 +87,13 @@ class Expectation(Constraint):
     function: Callable[[Floats], ArrayLike]
 
     def _terms(self, values: Floats) -> tuple[Floats, Floats]:
-        terms = checks.numbers("function", self.function(values.copy())) if callable(self.function) else None
-        if terms is None or terms.shape != values.shape:
-            raise ValueError(f"function must map the array 0 .. max_demand to {len(values)} numbers")
+        wanted = f"function must map the array 0 .. max_demand to {len(values)} numbers"
+        try:
+            result = self.function(values.copy())
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{wanted}. Wrap a function of one number in numpy.vectorize") from error
+        if (terms := checks.numbers("function", result)).shape != values.shape:
+            raise ValueError(wanted)
         return terms, np.ones_like(values)
 
 

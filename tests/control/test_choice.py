@@ -2,6 +2,7 @@ from functools import cache
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -135,3 +136,9 @@ def test_bad_periods_are_named():
 def test_a_word_is_not_taken_for_true():
     with pytest.raises(ValueError, match="one_at_a_time must be True or False, not 'no'"):
         choice_control(FARES, WEIGHTS, capacity=1, market=[0, 1], one_at_a_time="no")
+
+
+def test_weights_in_another_order_than_the_fares_are_refused():
+    table = pd.DataFrame({"fare": [100, 300], "weight": [1.6, 0.4]})
+    with pytest.raises(ValueError, match="weights has the rows of fares in another order"):
+        choice_control(table.fare.sort_values(ascending=False), table.weight, capacity=2, market=[0, 1])

@@ -133,3 +133,10 @@ def test_continuous_levels_at_the_edges():
     assert continuous_protection([3], [stats.norm(5, 1)]).tolist() == []
     with pytest.raises(ValueError, match="continuous"):
         continuous_protection([2, 1], stats.poisson([3, 4]))
+
+
+@pytest.mark.parametrize("unit", [1e-7, 1e-5, 1e7])
+def test_continuous_levels_do_not_depend_on_the_unit_of_demand(unit):
+    means = np.array([10, 20, 30])
+    levels = continuous_protection([3, 2, 1], stats.norm(means * unit, 3 * unit)) / unit
+    assert levels == pytest.approx(continuous_protection([3, 2, 1], stats.norm(means, 3)), abs=1e-3)

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -104,3 +105,13 @@ def test_bad_input_is_named(change, message):
 def test_spill_needs_full_fare_demand():
     with pytest.raises(ValueError, match="no full-fare demand"):
         spill_rates([[0.5], [0.5]], capacity=2, limit=1)
+
+
+def test_a_cross_table_must_list_every_seat():
+    joint = pd.crosstab(np.array([1, 3]), np.array([0, 1]), normalize=True)
+    with pytest.raises(ValueError, match=r"joint is read as .* but is labelled \[1, 3\]"):
+        discount_limit(joint, capacity=4, discount_fare=1, full_fare=2)
+    with pytest.raises(ValueError, match="is labelled"):
+        spill_rates(joint.T, capacity=4, limit=2)
+    best = discount_limit(joint.reindex(range(4), fill_value=0), capacity=4, discount_fare=1, full_fare=2)
+    assert (best.limit, best.revenue) == (3, pytest.approx(3))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from entropy_programmes import histories
 from hypothesis import given
@@ -31,3 +32,15 @@ def test_recovers_demand_from_limits_that_vary():
     demand, limit = rng.choice(5, 50_000, p=truth), rng.integers(0, 6, 50_000)
     estimate = kaplan_meier(np.minimum(demand, limit), demand >= limit, max_demand=4)
     assert estimate == pytest.approx(truth, abs=0.01)
+
+
+def test_flags_in_another_order_than_the_sales_are_refused():
+    table = pd.DataFrame({"sales": [2, 1], "sold_out": [True, False]}, index=[7, 3])
+    assert kaplan_meier(table.sales, table.sold_out, max_demand=3).tolist() == [0, 0.5, 0, 0.5]
+    with pytest.raises(ValueError, match="sold_out has the rows of sales in another order"):
+        kaplan_meier(table.sales.sort_values(), table.sold_out, max_demand=3)
+
+
+def test_masked_sales_are_not_counted_as_seen():
+    with pytest.raises(ValueError, match="sales has masked entries"):
+        kaplan_meier(np.ma.masked_equal([1, 0, 2], 0), [False] * 3, max_demand=3)

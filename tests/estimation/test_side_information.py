@@ -121,3 +121,13 @@ def test_a_mean_below_the_sales_cannot_hold(sold_out):
 def test_refuses_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_function_of_one_number_is_refused_with_its_remedy():
+    def capped(j):
+        return min(j, 2)
+
+    with pytest.raises(ValueError, match=r"function must map the array .* numpy\.vectorize"):
+        constrained_entropy([Expectation(capped, equals=1)], max_demand=4)
+    p = constrained_entropy([Expectation(np.vectorize(capped), equals=1)], max_demand=4)
+    assert p @ [0, 1, 2, 2, 2] == pytest.approx(1)
