@@ -104,7 +104,9 @@ def _regressor(name: str, table: pd.DataFrame, coming: pd.DataFrame, shape: tupl
         "number" if part.dtype.kind in "biuf" else "date" if part.dtype.kind == "M" else "" for part in parts
     ]
     if not kinds[0]:
-        values = pd.factorize(np.concatenate([part.astype(str) for part in parts]), sort=True)[0]
+        texts = [part.astype(str) for part in parts]
+        texts[1:] = [_as_in_the_past(part, texts[0]) for part in texts[1:]]
+        values = pd.factorize(np.concatenate(texts), sort=True)[0]
     elif kinds[-1] != kinds[0]:
         raise ValueError(f"the regressor {name!r} was a {kinds[0]}, so it must be one for coming departures")
     else:
@@ -122,6 +124,25 @@ def _regressor(name: str, table: pd.DataFrame, coming: pd.DataFrame, shape: tupl
     if not kinds[0] and (count := values.max() + 1) > min(MOST_COEFFICIENTS, shape[0] // 2):
         raise ValueError(f"the regressor {name!r} is text with {count:,} different values, too many to fit")
     return np.column_stack([one if kinds[0] else _indicators(one) for one in each])
+
+
+def _as_in_the_past(coming: pd.Series, past: pd.Series) -> pd.Series:
+    """Each category in its past spelling, if it has just one.
+
+    A short file may hold only the categories "no" or "2", and is then read as False or 2.0.
+    """
+
+    def meaning(text: str) -> str | float:
+        try:
+            return float(text)
+        except ValueError:
+            return {"yes": "true", "no": "false"}.get(text.lower(), text.lower())
+
+    spellings: dict[str | float, list[str]] = {}
+    for text in past.unique():
+        spellings.setdefault(meaning(text), []).append(text)
+    only = {key: texts[0] for key, texts in spellings.items() if len(texts) == 1}
+    return coming.map(lambda text: only.get(meaning(text), text))
 
 
 def _indicators(codes: Ints) -> Floats:

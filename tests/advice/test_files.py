@@ -1,4 +1,4 @@
-"""Two traps that lie between the file and the levels."""
+"""Traps that lie between the file and the levels."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ from simulated_sales import book
 
 import rmlib
 from rmlib.advice.routes import advise
+from rmlib.files.sales import read_departures
 
 FARES = {"F": 900, "M": 200}
 
@@ -30,3 +31,19 @@ def test_rows_without_sales_that_an_export_left_out_are_never_dropped_in_silence
         quick(path)
     assert quick(path, missing="zero").demand["mean"][0] == pytest.approx(0.5, abs=0.08)
     assert quick(path, missing="closed").classes.closed[0] == (table.sales == 0).sum()
+
+
+@pytest.mark.parametrize(
+    ("past", "ahead"),
+    [(["no", "fair"], ["no"]), (["1.5", "2", "3+"], ["1.5", "2"]), (["Fair", "none"], ["fair"])],
+)
+def test_a_coming_category_is_recognised_however_its_own_file_is_read(tmp_path, past, ahead):
+    kind = np.arange(120) % len(past)
+    demands = np.random.default_rng(0).poisson(np.column_stack([10 + 20 * kind, np.full(120, 50)]))
+    table = book(demands, FARES, 100, [70]).assign(event=np.array(past)[kind].repeat(2))
+    table.to_csv(tmp_path / "sales.csv", index=False)
+    rows = "".join(f"{day},{event}\n" for day, event in zip("AB", ahead, strict=False))
+    (tmp_path / "coming.csv").write_text(f"departure,event\n{rows}")
+    sales, coming = rmlib.read_sales(tmp_path / "sales.csv"), read_departures(tmp_path / "coming.csv")
+    advice = advise(sales, regressors=["event"], departures=coming, by_weekday=False, resamples=20)
+    assert advice.protection.protection[::2].tolist() == pytest.approx([12, 34][: len(ahead)], abs=2)

@@ -84,6 +84,24 @@ def test_many_routes_stay_short_and_two_cores_give_the_answer_of_one(run_noteboo
     )
 
 
+def test_the_answer_names_the_only_route_that_was_fitted(run_notebook, tmp_path):
+    demands = np.random.default_rng(0).poisson([9, 99], (14, 2))
+    tables = [book(demands[:n], {"Y": 2, "M": 1}, 40, [11], route=f"R{n}") for n in (3, 14)]
+    pd.concat(tables).to_csv(path := tmp_path / "sales.csv", index=False)
+    folder = run_notebook("06", sales_file=path, resamples=20, experiment_only=True)
+    assert "For example on route R14" in shown(folder, "text/markdown")
+
+
+def test_a_report_without_levels_quotes_no_capacity(run_notebook, tmp_path):
+    table = book(np.random.default_rng(0).poisson([9, 99], (14, 2)), {"Y": 2, "M": 1}, 40, [11])
+    table.assign(event="none").to_csv(tmp_path / "sales.csv", index=False)
+    (tmp_path / "coming.csv").write_text("departure,event\nsoon,fair\n")
+    files = {"sales_file": tmp_path / "sales.csv", "departures_file": tmp_path / "coming.csv"}
+    folder = run_notebook("06", **files, regressors=["event"], resamples=20, experiment_only=True)
+    said = shown(folder, "text/markdown")
+    assert "no protection level to give" in said and "capacity of" not in said
+
+
 def test_the_examples_capacity_is_never_lent_to_a_readers_file(run_notebook, tmp_path):
     pd.read_csv(example("sales.csv")).drop(columns="capacity").to_csv(tmp_path / "sales.csv", index=False)
     with pytest.raises(PapermillExecutionError, match="no capacity column, so set capacity"):
