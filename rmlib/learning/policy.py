@@ -78,6 +78,8 @@ def load_policy(reference: str) -> Policy:
 
 def fresh_copy(name: str, policy: Policy) -> Policy:
     """A copy for one batch of paths, so that the caller's object never changes."""
+    if isinstance(policy, type):
+        raise ValueError(f"policy {name!r} is a class. Pass an instance of it: {policy.__name__}(...)")
     if not callable(policy):
         raise ValueError(
             f"policy {name!r} must be a function or a callable object, not {checks.shown(policy)}"
