@@ -56,6 +56,13 @@ def whole(name: str, value: Any, *, at_least: int | None = 0, at_most: int | Non
     return int(value)
 
 
+def flag(name: str, value: object) -> bool:
+    """True or false, or 1 or 0."""
+    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
+
+
 def numbers(name: str, values: Any, *, ndim: int | None = 1, at_least: float | None = None) -> Floats:
     """An array of finite numbers with ``ndim`` axes (``None`` for any)."""
     try:

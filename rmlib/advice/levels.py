@@ -12,6 +12,7 @@ from rmlib._checks import Floats, Ints
 from rmlib.advice.history import History
 from rmlib.advice.model import Model
 from rmlib.control.nested import expected_revenue, optimal_protection
+from rmlib.estimation.truncated_normal import owen
 
 #: A limit that discount demand reaches more rarely is judged as if it were reached this often. Revenue
 #: hardly depends on such a limit, and the sales cannot vouch for the correlation farther out.
@@ -62,7 +63,7 @@ def revenue(history: History, model: Model, segment: int, peers: list[Ints], lev
         return float(expected_revenue(fares, demands, capacity, levels))
     seats = np.arange(1, capacity + 1)
     full, discount = model.score(seats, (segment, 0)), model.score(seats, (segment, 1))
-    spill = _both_above(full[::-1], discount, model.correlation[segment])
+    spill = owen(full[::-1], discount, model.correlation[segment])[0]
     gains = fares[1] * special.ndtr(-discount) - fares[0] * spill  # of each discount seat, eq. 3.4
     return float(fares[0] * special.ndtr(-full).sum() + gains[: capacity - levels[0]].sum())
 
@@ -78,16 +79,7 @@ def _joint_levels(model: Model, segments: Ints, ratio: float, capacities: Ints) 
     while (low < high).any():
         y = (low + high) // 2
         reached = model.score(np.maximum(capacities - y, 1), (segments, 1)).clip(max=-special.ndtri(RARELY))
-        spill = _both_above(model.score(y + 1, (segments, 0)), reached, model.correlation[segments])
+        spill = owen(model.score(y + 1, (segments, 0)), reached, model.correlation[segments])[0]
         more = (spill > (ratio + 1e-10) * special.ndtr(-reached)) & (low < high)
         low, high = np.where(more, y + 1, low), np.where(more, high, y)
     return low
-
-
-def _both_above(a: Floats, b: Floats, rho: Floats) -> Floats:
-    """P(X > a, Y > b) for standard normals, by Owen's formula, with a correlation for each pair."""
-    bounds = np.array([a, b])
-    bounds[bounds == 0] = 1e-100
-    slopes = (bounds[::-1] / bounds - rho) / np.sqrt(1 - rho**2)
-    halves = special.ndtr(-bounds) / 2 - special.owens_t(bounds, slopes)
-    return halves.sum(axis=0) - 0.5 * (bounds[0] * bounds[1] < 0)

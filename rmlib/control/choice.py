@@ -79,8 +79,7 @@ def choice_control(
     >>> round(control.revenue, 4), control.offer(seats=8), control.offer(seats=2)
     (1641.545, [0, 1], [0])
     """
-    if one_at_a_time not in (True, False):
-        raise ValueError(f"one_at_a_time must be True or False, not {checks.shown(one_at_a_time)}")
+    one_at_a_time = checks.flag("one_at_a_time", one_at_a_time)
     at_least = seat_probabilities(market, name="market")[::-1].cumsum()[::-1]
     at_least = at_least[at_least > 0]
     another = at_least[1:] / at_least[:-1]

@@ -128,15 +128,24 @@ def corner(a: Floats, b: Floats, rho: Floats) -> tuple[Floats, ...]:
     return parts
 
 
-def corner_rates(a: Floats, b: Floats, rho: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
-    """log P, for P = Pr[X > a, Y > b]; then -dP/da, -dP/db and the density at (a, b), each divided by P."""
+def owen(a: Floats, b: Floats, rho: Floats | float) -> tuple[Floats, Floats, Floats]:
+    """Pr[X > a, Y > b] by Owen's formula, which loses its digits below ``RARE``.
+
+    Then the two bounds, and for each the other one in conditional deviations.
+    """
     root = ((1 - rho) * (1 + rho)) ** 0.5
     # Owen's formula divides by the bounds, and is continuous at zero.
     bounds = np.array([a, b])
     bounds[np.abs(bounds) < 1e-100] = 1e-100
     other = (bounds[::-1] - rho * bounds) / root
     halves = 0.5 * special.ndtr(-bounds) - special.owens_t(bounds, other / bounds)
-    p = halves[0] + halves[1] - 0.5 * (bounds[0] * bounds[1] < 0)
+    return halves[0] + halves[1] - 0.5 * (bounds[0] * bounds[1] < 0), bounds, other
+
+
+def corner_rates(a: Floats, b: Floats, rho: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
+    """log P, for P = Pr[X > a, Y > b]; then -dP/da, -dP/db and the density at (a, b), each divided by P."""
+    root = ((1 - rho) * (1 + rho)) ** 0.5
+    p, bounds, other = owen(a, b, rho)
     log_p = np.log(np.maximum(p, RARE))
     rare = p < RARE
     if np.count_nonzero(rare):

@@ -154,7 +154,7 @@ class BuyUpModel:
         """
         belief = self._belief(prior)
         periods = checks.whole("periods", periods, at_least=1)
-        seen = flag("lost_sales_seen", lost_sales_seen)
+        seen = checks.flag("lost_sales_seen", lost_sales_seen)
         factor = checks.number("discount_factor", discount_factor, at_least=0, at_most=1)
         gains, reach, revenues = belief @ self._gains, belief @ self._reach, belief @ self.revenues
         if periods > 1:
@@ -192,7 +192,7 @@ class BuyUpModel:
             raise ValueError(f"the figures must have matching shapes, not {shapes}") from None
         if (figures[0] > self.capacity).any():
             raise ValueError(f"limit must be at most the capacity, {self.capacity}, not {figures[0].max()}")
-        if flag("lost_sales_seen", lost_sales_seen):
+        if checks.flag("lost_sales_seen", lost_sales_seen):
             return self._outcomes.of_demand(*figures)
         return self._outcomes.of_sales(*figures)
 
@@ -252,12 +252,6 @@ class BuyUpModel:
             count = len(self.scenarios)
             raise ValueError(f"prior must have an entry for each of the {count} scenarios, not {len(belief)}")
         return belief
-
-
-def flag(name: str, value: object) -> bool:
-    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
-        raise ValueError(f"{name} must be True or False, not {checks.shown(value)}")
-    return bool(value)
 
 
 def impossible(period: int, limit: int, discount: int, buy_up: int, full: int) -> ValueError:

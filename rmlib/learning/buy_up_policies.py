@@ -8,7 +8,7 @@ import numpy as np
 from rmlib import _checks as checks
 from rmlib._checks import TIE, Floats, Ints
 from rmlib.learning import buy_up_kernel as kernel
-from rmlib.learning.buy_up import BuyUpModel, flag, read_only
+from rmlib.learning.buy_up import BuyUpModel, read_only
 from rmlib.learning.policy import Seen
 
 __all__ = ["Clairvoyant", "SeenPeriod", "SoftMax", "myopic", "thompson"]
@@ -90,7 +90,7 @@ class SoftMax:
 
     def __post_init__(self) -> None:
         self._temperature(1)
-        flag("stock_less", self.stock_less)
+        checks.flag("stock_less", self.stock_less)
         if self.max_limit is not None:
             checks.whole("max_limit", self.max_limit)
 

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from rmlib import _checks as checks
 from rmlib._checks import Floats, Ints
 from rmlib.learning import buy_up_kernel as kernel
-from rmlib.learning.buy_up import LEAST_BELIEF, BuyUpModel, flag, impossible, read_only
+from rmlib.learning.buy_up import LEAST_BELIEF, BuyUpModel, impossible, read_only
 from rmlib.learning.buy_up_policies import SeenPeriod, is_built_in
-from rmlib.learning.policy import Policy, ask, demand_stream, fresh_copy, policy_stream
+from rmlib.learning.policy import Policy, ask, check_names, demand_stream, fresh_copy, policy_stream
 
 __all__ = ["BuyUpRuns", "simulate_buy_up"]
 
@@ -103,8 +103,7 @@ def simulate_buy_up(
     """
     if not isinstance(model, BuyUpModel):
         raise ValueError(f"model must be a BuyUpModel, not {checks.shown(model)}")
-    if not isinstance(policies, Mapping) or not policies or not all(isinstance(n, str) for n in policies):
-        raise ValueError(f"policies must map names to policies, not {checks.shown(policies)}")
+    check_names(policies)
     periods, paths = checks.whole("periods", periods, at_least=1), checks.whole("paths", paths, at_least=2)
     for words, size, most in (
         ("paths", paths, MAX_DECISIONS),
@@ -118,7 +117,7 @@ def simulate_buy_up(
         model,
         model._belief(prior),
         checks.whole("truth", truth, at_most=len(model.scenarios) - 1),
-        flag("lost_sales_seen", lost_sales_seen),
+        checks.flag("lost_sales_seen", lost_sales_seen),
     )
     seed = checks.whole("seed", seed)
 

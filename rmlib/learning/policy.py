@@ -14,7 +14,7 @@ import copy
 import hashlib
 import sys
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -74,6 +74,11 @@ def load_policy(reference: str) -> Policy:
     if not callable(policy):
         raise ValueError(f"policy names {name!r}, but {file} defines no function or class of that name")
     return policy() if isinstance(policy, type) else policy
+
+
+def check_names(policies: Mapping[str, Policy]) -> None:
+    if not (isinstance(policies, Mapping) and policies and all(isinstance(name, str) for name in policies)):
+        raise ValueError(f"policies must map names to one or more policies, not {checks.shown(policies)}")
 
 
 def fresh_copy(name: str, policy: Policy) -> Policy:

@@ -13,7 +13,7 @@ from rmlib._checks import Floats, Ints
 from rmlib.demand import Demand, tail_probabilities
 from rmlib.errors import NotIdentifiedError
 from rmlib.learning import protection_kernels as kernels
-from rmlib.learning.policy import Policy, ask, demand_stream, fresh_copy, policy_stream
+from rmlib.learning.policy import Policy, ask, check_names, demand_stream, fresh_copy, policy_stream
 from rmlib.learning.protection_policies import Learner, SeenFlight
 
 __all__ = ["ProtectionRuns", "simulate_protection"]
@@ -198,8 +198,7 @@ def _check_run(
     policies: Mapping[str, Policy], flights: int, paths: int, checkpoints: ArrayLike | None
 ) -> Ints:
     """Refuse a run that cannot be made, and return its checkpoints in order."""
-    if not (isinstance(policies, Mapping) and policies and all(isinstance(name, str) for name in policies)):
-        raise ValueError(f"policies must map one or more names to policies, not {checks.shown(policies)}")
+    check_names(policies)
     if flights * paths > MAX_FLIGHTS_FLOWN:
         raise ValueError(
             f"flights times paths must be at most {MAX_FLIGHTS_FLOWN:,}, not {flights * paths:,}"
