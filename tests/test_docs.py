@@ -7,13 +7,14 @@ from collections import Counter
 
 import nbformat
 import pytest
-from small_runs import SMALL
-from tiny_notebooks import rmlib, write_notebook
+from support.small_runs import SMALL
+from support.tiny_notebooks import rmlib, write_notebook
 
-from rmlib.report import example, scorecard
-from rmlib.report.printed import load_paper
-from rmlib.report.shipped import NOTEBOOKS
-from rmlib.runner.notebook import shipped_paths
+from rmlib.report import example
+from rmlib.report._notebook.shipped import NOTEBOOKS
+from rmlib.report._scoring import scorecard
+from rmlib.report._scoring.printed import load_paper
+from rmlib.runner._runs.notebook import shipped_paths
 
 ROOT = NOTEBOOKS.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -11,15 +11,16 @@ from pathlib import Path
 import pytest
 import yaml
 
+from rmlib.runner._runs.notebook import find
 from rmlib.runner.cli import commands
-from rmlib.runner.notebook import find
 
 RELEASED = yaml.safe_load((Path(__file__).parent / "support" / "released.yaml").read_text(encoding="utf-8"))
 
 
 def arguments(function):
     """A signature without annotations, as in ``["fares", "*", "seed=0"]``."""
-    bare = [one.replace(annotation=one.empty) for one in inspect.signature(function).parameters.values()]
+    every = inspect.signature(function).parameters.values()
+    bare = [one.replace(annotation=one.empty) for one in every if not one.name.startswith("_")]
     spelled = [str(one) for one in bare]
     named = [at for at, one in enumerate(bare) if one.kind is one.KEYWORD_ONLY]
     return spelled[: named[0]] + ["*"] + spelled[named[0] :] if named else spelled

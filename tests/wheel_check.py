@@ -12,8 +12,8 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
-from browser import check_folder
-from small_runs import SMALL
+from support.browser import check_folder
+from support.small_runs import SMALL
 
 ROOT = Path(__file__).parents[1]
 

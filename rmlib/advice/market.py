@@ -11,7 +11,7 @@ from scipy import stats
 from rmlib import _checks as checks
 from rmlib.demand import Demand
 from rmlib.errors import NotIdentifiedError
-from rmlib.estimation.offers import MAX_ATTRIBUTES, as_arrays
+from rmlib.estimation._choice.offers import MAX_ATTRIBUTES, as_arrays
 from rmlib.estimation.risk_ratio import RiskRatioFit, risk_ratio
 
 __all__ = ["MarketStudy"]

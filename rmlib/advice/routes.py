@@ -9,12 +9,12 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from rmlib import _checks as checks
-from rmlib.advice.evidence import Row, audit, caveats, describe_classes, listed, note
-from rmlib.advice.history import History, route_history
-from rmlib.advice.levels import best_levels, revenue
-from rmlib.advice.model import fit, quietest
-from rmlib.advice.protection import find_peers, protect
-from rmlib.advice.ranges import bootstrap
+from rmlib.advice._routes.evidence import Row, audit, caveats, describe_classes, listed, note
+from rmlib.advice._routes.history import History, route_history
+from rmlib.advice._routes.levels import best_levels, revenue
+from rmlib.advice._routes.model import fit, quietest
+from rmlib.advice._routes.protection import find_peers, protect
+from rmlib.advice._routes.ranges import bootstrap
 from rmlib.errors import NotIdentifiedError
 
 __all__ = ["Advice", "advise"]

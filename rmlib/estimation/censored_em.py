@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from rmlib import _checks as checks
 from rmlib._checks import Floats
 from rmlib.errors import NotIdentifiedError
-from rmlib.estimation.censored_expectation import expectation
+from rmlib.estimation._censored.expectation import expectation
+from rmlib.estimation._censored.likelihood import Likelihood, pack
+from rmlib.estimation._censored.sample import BLOCK, Sample, parameters, prepare
 from rmlib.estimation.censored_fit import CensoredFit
-from rmlib.estimation.censored_likelihood import Likelihood, pack
 from rmlib.estimation.censored_regression import fit_sample
-from rmlib.estimation.censored_sample import BLOCK, Sample, parameters, prepare
 
 __all__ = ["EMPath", "em_path", "em_paths"]
 

@@ -11,8 +11,8 @@ from scipy import special
 
 from rmlib import _checks as checks
 from rmlib._checks import Floats
-from rmlib.estimation.censored_expectation import expectation
-from rmlib.estimation.censored_sample import Sample, labels, table
+from rmlib.estimation._censored.expectation import expectation
+from rmlib.estimation._censored.sample import Sample, labels, table
 
 __all__ = ["CensoredFit"]
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmlib._checks import Floats
+from rmlib.estimation._censored.likelihood import Likelihood, unpack
+from rmlib.estimation._censored.sample import Sample, parameters, prepare
 from rmlib.estimation.censored_fit import CensoredFit
-from rmlib.estimation.censored_likelihood import Likelihood, unpack
-from rmlib.estimation.censored_sample import Sample, parameters, prepare
 
 __all__ = ["censored_regression"]
 

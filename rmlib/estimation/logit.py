@@ -11,7 +11,7 @@ from scipy import special
 from rmlib import _checks as checks
 from rmlib._checks import Bools, Floats, Ints
 from rmlib.errors import NotIdentifiedError
-from rmlib.estimation.offers import Offers, add_up, as_arrays
+from rmlib.estimation._choice.offers import Offers, add_up, as_arrays
 
 __all__ = ["LogitFit", "choice_probabilities", "fit_logit"]
 

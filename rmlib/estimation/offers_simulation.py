@@ -9,8 +9,8 @@ import pandas as pd
 from rmlib import _checks as checks
 from rmlib._checks import Floats, Ints
 from rmlib.demand import Demand, seat_probabilities
+from rmlib.estimation._choice.offers import add_up, as_arrays
 from rmlib.estimation.logit import probabilities
-from rmlib.estimation.offers import add_up, as_arrays
 
 __all__ = ["SimulatedSales", "simulate_sales"]
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from rmlib import _checks as checks
 from rmlib.errors import NotIdentifiedError
+from rmlib.estimation._choice.estimator import FINITE, REASONS, Estimator
+from rmlib.estimation._choice.offers import add_up, as_arrays
 from rmlib.estimation.logit import probabilities
-from rmlib.estimation.offers import add_up, as_arrays
-from rmlib.estimation.risk_ratio_estimator import FINITE, REASONS, Estimator
 from rmlib.estimation.risk_ratio_samples import bootstrap_ranges
 
 __all__ = ["RiskRatioFit", "risk_ratio"]

@@ -9,9 +9,9 @@ import pandas as pd
 
 from rmlib import _checks as checks
 from rmlib._checks import Bools, Floats
+from rmlib.estimation._choice.estimator import ENDLESS, FINITE, SATURATED, Estimator
+from rmlib.estimation._choice.offers import as_arrays
 from rmlib.estimation.logit import probabilities
-from rmlib.estimation.offers import as_arrays
-from rmlib.estimation.risk_ratio_estimator import ENDLESS, FINITE, SATURATED, Estimator
 
 __all__ = ["Replications", "replicate_risk_ratio"]
 

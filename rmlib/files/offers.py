@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from rmlib.files.columns import Columns
-from rmlib.files.header import Layout
-from rmlib.files.table import FilePath
+from rmlib.files._reader.columns import Columns
+from rmlib.files._reader.header import Layout
+from rmlib.files._reader.table import FilePath
 
 __all__ = ["read_offers"]
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from rmlib._checks import Ints, shown, whole
-from rmlib.files.columns import Columns
-from rmlib.files.header import Layout
-from rmlib.files.limits import MAX_COUNT
-from rmlib.files.missing import fill_missing
-from rmlib.files.table import FilePath
+from rmlib.files._reader.columns import Columns
+from rmlib.files._reader.header import Layout
+from rmlib.files._reader.limits import MAX_COUNT
+from rmlib.files._reader.missing import fill_missing
+from rmlib.files._reader.table import FilePath
 
 __all__ = ["read_departures", "read_sales"]
 

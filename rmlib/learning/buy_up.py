@@ -17,8 +17,8 @@ from rmlib import _checks as checks
 from rmlib._checks import Floats, Ints
 from rmlib.control.two_class import DiscountLimit, choose_limit, seat_gains
 from rmlib.demand import Demand, is_distribution, seat_probabilities
-from rmlib.learning.buy_up_exact import future_revenue
-from rmlib.learning.buy_up_outcomes import Outcomes
+from rmlib.learning._buy_up.exact import future_revenue
+from rmlib.learning._buy_up.outcomes import Outcomes
 
 __all__ = ["BuyUpModel", "Scenario"]
 

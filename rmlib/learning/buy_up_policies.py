@@ -7,7 +7,7 @@ import numpy as np
 
 from rmlib import _checks as checks
 from rmlib._checks import TIE, Floats, Ints
-from rmlib.learning import buy_up_kernel as kernel
+from rmlib.learning._buy_up import kernel
 from rmlib.learning.buy_up import BuyUpModel, read_only
 from rmlib.learning.policy import Seen
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from rmlib import _checks as checks
 from rmlib._checks import Floats, Ints
-from rmlib.learning import buy_up_kernel as kernel
+from rmlib.learning._buy_up import kernel
 from rmlib.learning.buy_up import LEAST_BELIEF, BuyUpModel, impossible, read_only
 from rmlib.learning.buy_up_policies import SeenPeriod, is_built_in
 from rmlib.learning.policy import Policy, ask, check_names, demand_stream, fresh_copy, policy_stream

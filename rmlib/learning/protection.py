@@ -12,7 +12,7 @@ from rmlib import _checks as checks
 from rmlib._checks import Floats, Ints
 from rmlib.demand import Demand, tail_probabilities
 from rmlib.errors import NotIdentifiedError
-from rmlib.learning import protection_kernels as kernels
+from rmlib.learning._protection import kernels
 from rmlib.learning.policy import Policy, ask, check_names, demand_stream, fresh_copy, policy_stream
 from rmlib.learning.protection_policies import Learner, SeenFlight
 

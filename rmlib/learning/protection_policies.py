@@ -13,7 +13,7 @@ import numpy as np
 from rmlib import _checks as checks
 from rmlib._checks import Bools, Ints
 from rmlib.estimation._counts import MAX_DEMAND
-from rmlib.learning import protection_kernels as kernels
+from rmlib.learning._protection import kernels
 from rmlib.learning.policy import Seen
 
 __all__ = [

@@ -3,9 +3,9 @@
 from typing import Any
 
 from rmlib.report import check
-from rmlib.report.shipped import example
-from rmlib.report.style import COLORS
-from rmlib.report.text import label, plain
+from rmlib.report._notebook.shipped import example
+from rmlib.report._output.style import COLORS
+from rmlib.report._output.text import label, plain
 
 __all__ = ["COLORS", "Report", "check", "example", "label", "plain"]
 
@@ -14,6 +14,6 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that parameters can be checked without IPython, pandas or matplotlib.
     if name != "Report":
         raise AttributeError(f"module 'rmlib.report' has no attribute {name!r}")
-    from rmlib.report.report import Report
+    from rmlib.report._notebook.report import Report
 
     return Report

@@ -12,8 +12,10 @@ from typing import Any
 import click
 
 from rmlib.report import check
-from rmlib.runner import notebook
-from rmlib.runner.job import Job, plan
+from rmlib.runner._runs import notebook
+from rmlib.runner._runs.job import Job, plan
+
+__all__ = ["main"]
 
 _FOLDER = click.Path(path_type=Path)
 _parameters = click.option(
@@ -90,7 +92,7 @@ def reproduce(names: tuple[str, ...], out: Path) -> None:
 
     Runs all of them, or those named, side by side. Fails if a difference from a paper is new or has moved.
     """
-    from rmlib.report.scorecard import surprises
+    from rmlib.report._scoring.scorecard import surprises
 
     done, problems = _run([job for one in _named_or_all(names) for job in plan(one, [{}])], out.expanduser())
     news = [
@@ -147,7 +149,7 @@ def sweep(
     \b
     rmlib sweep 03 --grid fare_ratio=0.3,0.5 --grid seed=1,2,3 -p flights 10000
     """
-    from rmlib.runner.grid import read_grid
+    from rmlib.runner._sweeps.grid import read_grid
     from rmlib.runner.sweep import sweep
 
     table = sweep(name, read_grid(options), out=out, parameters=_typed(pairs), jobs=jobs, scheduler=scheduler)
@@ -169,7 +171,7 @@ def copy(folder: Path, no_solutions: bool) -> None:
 
     A file that you have changed is never overwritten.
     """
-    from rmlib.runner.copy import copy_notebooks
+    from rmlib.runner._commands.copy import copy_notebooks
 
     done = copy_notebooks(folder.expanduser(), solutions=not no_solutions)
     for path, what in done.items():
@@ -205,8 +207,8 @@ def _typed(pairs: Iterable[tuple[str, str]]) -> dict[str, check.Typed]:
 
 def _run(jobs: list[Job], out: Path) -> tuple[list[Path], list[str]]:
     """Run the jobs and print their verdicts. Gives the folders of the successes, and the failures."""
-    from rmlib.runner.run import run_jobs, scorecard_rows
-    from rmlib.runner.verdicts import verdict_table
+    from rmlib.runner._commands.verdicts import verdict_table
+    from rmlib.runner._runs.run import run_jobs, scorecard_rows
 
     outcomes = run_jobs(jobs, out)
     done = [out / name for name, outcome in outcomes.items() if outcome.error is None]

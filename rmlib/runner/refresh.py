@@ -8,12 +8,14 @@ from pathlib import Path
 import click
 import nbformat
 
-from rmlib.report import shipped
-from rmlib.report.text import write_whole
-from rmlib.runner import kernel, notebook
+from rmlib.report._notebook import shipped
+from rmlib.report._output.text import write_whole
+from rmlib.runner._runs import kernel, notebook
+from rmlib.runner._runs.parallel import cell_progress, cores, say, side_by_side
+from rmlib.runner._runs.run import share_cores
 from rmlib.runner.cli import clear_errors
-from rmlib.runner.parallel import cell_progress, cores, say, side_by_side
-from rmlib.runner.run import share_cores
+
+__all__ = ["main"]
 
 _METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},

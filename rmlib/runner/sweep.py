@@ -14,12 +14,12 @@ from typing import Any
 import pandas as pd
 
 from rmlib import _checks as checks
-from rmlib.report.text import write_csv
-from rmlib.runner import folders
-from rmlib.runner.grid import describe, expand, point_name, read_grid_file
-from rmlib.runner.job import Job, Outcome, perform, produce
-from rmlib.runner.notebook import find
-from rmlib.runner.parallel import cell_progress, cores, say, side_by_side
+from rmlib.report._output.text import write_csv
+from rmlib.runner._runs import folders
+from rmlib.runner._runs.job import Job, Outcome, perform, produce
+from rmlib.runner._runs.notebook import find
+from rmlib.runner._runs.parallel import cell_progress, cores, say, side_by_side
+from rmlib.runner._sweeps.grid import describe, expand, point_name, read_grid_file
 
 __all__ = ["sweep"]
 
@@ -105,7 +105,7 @@ def sweep(
         with contextlib.ExitStack() as stack:
             make: Callable[..., folders.Record] = produce
             if scheduler is not None and missing:
-                from rmlib.runner.cluster import connect
+                from rmlib.runner._sweeps.cluster import connect
 
                 make = stack.enter_context(connect(scheduler))
             # Written first too, so that an earlier sweep's table never stands for this one, even if killed.

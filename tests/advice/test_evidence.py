@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from simulated_sales import book
+from support.simulated_sales import book
 
 import rmlib
 from rmlib.advice.routes import advise

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pandas as pd
-from simulated_sales import example_sales
+from support.simulated_sales import example_sales
 
 EXAMPLES = Path(__file__).parents[2] / "notebooks" / "examples"
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from simulated_sales import WEEKDAYS, book
+from support.simulated_sales import WEEKDAYS, book
 
 import rmlib
-from rmlib.advice.history import route_history
-from rmlib.advice.levels import fitted_levels, revenue
-from rmlib.advice.model import ROOT, Model, fit
+from rmlib.advice._routes.history import route_history
+from rmlib.advice._routes.levels import fitted_levels, revenue
+from rmlib.advice._routes.model import ROOT, Model, fit
 from rmlib.advice.routes import advise
 from rmlib.demand import joint_normal_probabilities
 

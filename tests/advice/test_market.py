@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from offers_example import BETA, make_example
 from scipy import special, stats
+from support.offers_example import BETA, make_example
 
 from rmlib import NotIdentifiedError, read_offers
 from rmlib.advice.market import MarketStudy

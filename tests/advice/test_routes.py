@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from simulated_sales import WEEKDAYS, book
+from support.simulated_sales import WEEKDAYS, book
 
 import rmlib
 from rmlib.advice.routes import advise

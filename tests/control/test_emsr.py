@@ -4,7 +4,7 @@ import revmng
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from small_cases import flights
+from support.small_cases import flights
 
 from rmlib import emsr_a, emsr_b
 

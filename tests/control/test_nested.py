@@ -8,7 +8,7 @@ import revmng
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
-from small_cases import flights
+from support.small_cases import flights
 
 from rmlib import expected_revenue, optimal_protection
 from rmlib.control.nested import continuous_protection

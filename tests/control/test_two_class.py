@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from small_cases import joints
+from support.small_cases import joints
 
 from rmlib import discount_limit
 from rmlib.control.two_class import spill_rates

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from censored_flights import flights, log_likelihood
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
+from support.censored_flights import flights, log_likelihood
 
 from rmlib import NotIdentifiedError, censored_regression
 from rmlib.estimation.censored_em import em_path, em_paths

@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from censored_flights import flights
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from support.censored_flights import flights
 
 from rmlib import censored_regression
 

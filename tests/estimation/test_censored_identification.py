@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from censored_flights import flights
 from hypothesis import given
 from hypothesis import strategies as st
+from support.censored_flights import flights
 
 from rmlib import NotIdentifiedError, censored_regression
 

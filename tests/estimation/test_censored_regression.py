@@ -1,14 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from censored_flights import flights, log_likelihood
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
+from support.censored_flights import flights, log_likelihood
 
 from rmlib import NotIdentifiedError, censored_regression
-from rmlib.estimation import censored_likelihood
+from rmlib.estimation._censored import likelihood as censored_likelihood
 
 
 def test_one_class_equals_scipy():

@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from entropy_programmes import histories
 from hypothesis import given
 from lifelines import KaplanMeierFitter
+from support.entropy_programmes import histories
 
 from rmlib import kaplan_meier
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from offer_tables import one_price, simulate, two_products
 from scipy import optimize, special
+from support.offer_tables import one_price, simulate, two_products
 
 from rmlib import NotIdentifiedError
 from rmlib.estimation.logit import choice_probabilities, fit_logit

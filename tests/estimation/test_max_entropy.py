@@ -4,9 +4,9 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from entropy_programmes import SALES, SOLD_OUT, frequencies, histories, solve, with_flows, with_tails
 from hypothesis import given
 from scipy import special
+from support.entropy_programmes import SALES, SOLD_OUT, frequencies, histories, solve, with_flows, with_tails
 
 import rmlib
 from rmlib import kaplan_meier, max_entropy

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from offer_tables import one_price
+from support.offer_tables import one_price
 
 from rmlib import NotIdentifiedError, risk_ratio
-from rmlib.estimation.offers import as_arrays
+from rmlib.estimation._choice.offers import as_arrays
 
 TABLE = one_price([50, 75, 100], [75, 50, 25], [150, 100, 50])
 

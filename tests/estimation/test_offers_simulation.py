@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from offer_tables import BETA, ladder, simulate, two_products
 from scipy import stats
+from support.offer_tables import BETA, ladder, simulate, two_products
 
 from rmlib.estimation.offers_simulation import simulate_sales
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from offer_tables import ladder, one_price, simulate, two_products
+from support.offer_tables import ladder, one_price, simulate, two_products
 
 from rmlib import NotIdentifiedError, risk_ratio
 from rmlib.estimation.risk_ratio_samples import replicate_risk_ratio

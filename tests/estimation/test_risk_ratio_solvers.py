@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from offer_tables import ladder, mean_log_ratios, one_price, simulate, squared_errors
 from scipy import optimize, special
+from support.offer_tables import ladder, mean_log_ratios, one_price, simulate, squared_errors
 
 from rmlib import NotIdentifiedError, risk_ratio
-from rmlib.estimation import risk_ratio_min_max, risk_ratio_pairs
+from rmlib.estimation._choice import min_max as risk_ratio_min_max
+from rmlib.estimation._choice import pairs as risk_ratio_pairs
+from rmlib.estimation._choice.offers import as_arrays
 from rmlib.estimation.logit import fit_logit
-from rmlib.estimation.offers import as_arrays
 
 
 def best_of_many_searches(ratios):

@@ -1,9 +1,9 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from entropy_programmes import SALES, SOLD_OUT, histories, solve, with_flows
 from hypothesis import given
 from scipy import special, stats
+from support.entropy_programmes import SALES, SOLD_OUT, histories, solve, with_flows
 
 from rmlib import max_entropy
 from rmlib.estimation.side_information import Elasticity, Expectation, Moment, Tail, constrained_entropy

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmlib import read_sales
-from rmlib.files import limits, missing, table, text, xlsx
+from rmlib.files._reader import limits, missing, table, text, xlsx
 
 HEADER = "departure;class;fare;sales;available\n"
 GOOD = "2024-01-01;Y;200.5;5;9\n2024-01-02;Y;200.5;5;9\n"

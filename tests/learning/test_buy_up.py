@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from buy_up_reference import cut_poisson, listing, models, small_cabin, tiny_cabin
 from hypothesis import given
 from scipy import stats
+from support.buy_up_reference import cut_poisson, listing, models, small_cabin, tiny_cabin
 
 from rmlib import BuyUpModel, Scenario, discount_limit
 

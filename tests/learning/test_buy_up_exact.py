@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from buy_up_reference import bellman, cut_poisson, models, small_cabin, tiny_cabin
 from hypothesis import given
 from scipy import stats
+from support.buy_up_reference import bellman, cut_poisson, models, small_cabin, tiny_cabin
 
 from rmlib import BuyUpModel, Scenario
-from rmlib.learning import buy_up_exact
+from rmlib.learning._buy_up import exact as buy_up_exact
 
 either = pytest.mark.parametrize("seen", [False, True])
 

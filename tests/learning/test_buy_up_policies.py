@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from buy_up_reference import cut_poisson, models, tiny_cabin
 from hypothesis import given
 from scipy import special
+from support.buy_up_reference import cut_poisson, models, tiny_cabin
 
 from rmlib import BuyUpModel, Scenario
-from rmlib.learning import buy_up_kernel as kernel
+from rmlib.learning._buy_up import kernel
 from rmlib.learning.buy_up_policies import Clairvoyant, SeenPeriod, SoftMax, myopic, thompson
 
 

@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from buy_up_reference import listing, tiny_cabin
 from scipy import special, stats
+from support.buy_up_reference import listing, tiny_cabin
 
 from rmlib import BuyUpModel, Scenario
-from rmlib.learning import buy_up_kernel, buy_up_simulator
+from rmlib.learning import buy_up_simulator
+from rmlib.learning._buy_up import kernel as buy_up_kernel
 from rmlib.learning.buy_up_policies import Clairvoyant, SoftMax, myopic, thompson
 from rmlib.learning.buy_up_simulator import simulate_buy_up
 from rmlib.learning.policy import demand_stream, policy_stream

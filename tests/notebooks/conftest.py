@@ -6,7 +6,7 @@ import papermill
 import pytest
 
 from rmlib.report import check
-from rmlib.runner.notebook import find, shipped_paths
+from rmlib.runner._runs.notebook import find, shipped_paths
 
 
 @pytest.fixture(scope="session")

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rmlib.report.printed import load_paper
-from rmlib.report.shipped import NOTEBOOKS
+from rmlib.report._notebook.shipped import NOTEBOOKS
+from rmlib.report._scoring.printed import load_paper
 
 
 def test_another_market_and_other_prices(run_notebook):

@@ -3,10 +3,10 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from buy_up_reference import cut_poisson, listing
+from support.buy_up_reference import cut_poisson, listing
 
 from rmlib import BuyUpModel, Scenario
-from rmlib.report.shipped import NOTEBOOKS
+from rmlib.report._notebook.shipped import NOTEBOOKS
 
 OTHER_FLIGHT = {
     "capacity": 12,
@@ -43,7 +43,9 @@ def run_simulations(**parameters):
 
 
 def test_another_flight_with_a_policy_of_ones_own(tmp_path, monkeypatch):
-    monkeypatch.setattr("rmlib.report.report.render", lambda figure, format: b"")  # half of the time
+    monkeypatch.setattr(
+        "rmlib.report._notebook.report.render", lambda figure, format: b""
+    )  # half of the time
     (tmp_path / "mine.py").write_text("def always_two(seen):\n    return 2\n")
     out, policy = tmp_path / "out", f"{tmp_path / 'mine.py'}:always_two"
     with plt.rc_context():

@@ -3,7 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from papermill import PapermillExecutionError
-from simulated_sales import WEEKDAYS, book
+from support.simulated_sales import WEEKDAYS, book
 
 import rmlib
 from rmlib.advice.routes import advise

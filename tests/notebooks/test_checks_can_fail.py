@@ -5,9 +5,9 @@ import sys
 
 import nbformat
 import pytest
-from tiny_notebooks import rmlib, write_notebook
+from support.tiny_notebooks import rmlib, write_notebook
 
-from rmlib.runner.kernel import execute
+from rmlib.runner._runs.kernel import execute
 
 PRINTED = """
 items:

@@ -8,9 +8,9 @@ import re
 import nbformat
 import pytest
 
-from rmlib.report import scorecard
-from rmlib.report.shipped import NOTEBOOKS
-from rmlib.runner.notebook import read, shipped_paths
+from rmlib.report._notebook.shipped import NOTEBOOKS
+from rmlib.report._scoring import scorecard
+from rmlib.runner._runs.notebook import read, shipped_paths
 
 
 @pytest.fixture(params=shipped_paths(), ids=lambda path: path.stem[:2])

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from matplotlib import pyplot as plt
 
 from rmlib.report import Report, label
-from rmlib.report import report as report_module
-from rmlib.report.display import checksum
-from rmlib.report.printed import load_paper
-from rmlib.report.text import write_csv
+from rmlib.report._notebook import report as report_module
+from rmlib.report._output.display import checksum
+from rmlib.report._output.text import write_csv
+from rmlib.report._scoring.printed import load_paper
 
 PAPER = """
 settings: {seats: 100}

@@ -1,9 +1,9 @@
 from pathlib import Path
 
 import pytest
-from tiny_notebooks import start, write_tiny
+from support.tiny_notebooks import start, write_tiny
 
-from rmlib.report import shipped
+from rmlib.report._notebook import shipped
 
 
 @pytest.fixture

@@ -4,13 +4,13 @@ import socket
 
 import nbformat
 import pytest
-from browser import LAPTOP, PHONE, check_folder, chromium
 from PIL import Image
-from sample_runs import USERS_TEXT, first, markdown, score, second, write_run
+from support.browser import LAPTOP, PHONE, check_folder, chromium
+from support.sample_runs import USERS_TEXT, first, markdown, score, second, write_run
 
 from rmlib.report import plain
-from rmlib.runner.notebook import shipped_paths
-from rmlib.runner.pages import write_index, write_page
+from rmlib.runner._pages import write_index, write_page
+from rmlib.runner._runs.notebook import shipped_paths
 
 
 @pytest.fixture(scope="module")

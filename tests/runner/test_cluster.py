@@ -13,10 +13,10 @@ from types import SimpleNamespace
 import pandas as pd
 import psutil
 import pytest
-from tiny_notebooks import contents, is_gone, rmlib, started, wait_for
+from support.tiny_notebooks import contents, is_gone, rmlib, started, wait_for
 
-from rmlib.runner import notebook
-from rmlib.runner.job import plan
+from rmlib.runner._runs import notebook
+from rmlib.runner._runs.job import plan
 from rmlib.runner.sweep import sweep
 
 distributed = pytest.importorskip("distributed", reason="Dask is not installed: it is the extra [cluster]")
@@ -105,7 +105,7 @@ def test_an_interruption_and_a_lost_scheduler_both_end_cleanly(tiny, signals, cl
 
 
 def test_a_worker_with_other_code_refuses_the_run(tiny):
-    from rmlib.runner.cluster import run_on_worker
+    from rmlib.runner._sweeps.cluster import run_on_worker
 
     [job] = plan(notebook.find(tiny), [{}])
     with pytest.raises(ValueError, match="another version of rm-notebooks"):
@@ -120,5 +120,5 @@ def test_an_address_that_is_none_gets_one_message(tiny):
 
 def test_without_dask_the_message_names_the_extra(tiny, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "rmlib.runner.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "rmlib.runner._sweeps.cluster", raising=False)
     assert "[cluster]" in rmlib("sweep", tiny, "--grid", "seats=1", "--scheduler", "nonsense://").stderr

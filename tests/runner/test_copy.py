@@ -1,6 +1,6 @@
 import nbformat
 import pytest
-from tiny_notebooks import contents, rmlib, write_notebook
+from support.tiny_notebooks import contents, rmlib, write_notebook
 
 
 @pytest.fixture

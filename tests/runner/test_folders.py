@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tiny_notebooks import contents, record
+from support.tiny_notebooks import contents, record
 
-from rmlib.runner import folders
+from rmlib.runner._runs import folders
 
 NAMES = ["a.csv", "b.txt", "tables/a.csv", "tables/b.csv", "figures/deep/c.png"]
 

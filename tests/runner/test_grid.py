@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tiny_notebooks import rmlib, write_tiny
+from support.tiny_notebooks import rmlib, write_tiny
 
-from rmlib.runner import notebook, provenance
-from rmlib.runner.grid import expand, point_name, read_grid
+from rmlib.runner._runs import notebook, provenance
+from rmlib.runner._sweeps.grid import expand, point_name, read_grid
 
 
 @given(st.lists(st.recursive(st.integers(), st.lists, max_leaves=4), min_size=1, max_size=4))

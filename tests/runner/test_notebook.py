@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from tiny_notebooks import rmlib, write_notebook, write_tiny
+from support.tiny_notebooks import rmlib, write_notebook, write_tiny
 
 from rmlib.report.check import Typed
-from rmlib.runner import notebook
+from rmlib.runner._runs import notebook
 
 
 @pytest.mark.parametrize("name", ["3", "03", "03_cabin", "03_cabin.ipynb"])

@@ -10,13 +10,13 @@ from fontTools.ttLib import TTFont
 from hypothesis import given
 from hypothesis import strategies as st
 from nbformat.v4 import new_notebook, new_output
-from sample_runs import USERS_TEXT, code, figure, first, markdown, score, second, shown, write_run
+from support.sample_runs import USERS_TEXT, code, figure, first, markdown, score, second, shown, write_run
 
 from rmlib.report import plain
-from rmlib.report.shipped import NOTEBOOKS
-from rmlib.runner.pages import formulas, is_ours, write_index, write_page
-from rmlib.runner.pages.layout import Anchors
-from rmlib.runner.pages.prose import Prose
+from rmlib.report._notebook.shipped import NOTEBOOKS
+from rmlib.runner._pages import formulas, is_ours, write_index, write_page
+from rmlib.runner._pages.layout import Anchors
+from rmlib.runner._pages.prose import Prose
 
 
 class Parsed(HTMLParser):

@@ -1,7 +1,7 @@
 import json
 
 from click.testing import CliRunner
-from tiny_notebooks import contents, write_notebook
+from support.tiny_notebooks import contents, write_notebook
 
 from rmlib.runner.refresh import main
 

@@ -10,9 +10,18 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from tiny_notebooks import contents, is_gone, record, rmlib, started, wait_for, write_notebook, write_tiny
+from support.tiny_notebooks import (
+    contents,
+    is_gone,
+    record,
+    rmlib,
+    started,
+    wait_for,
+    write_notebook,
+    write_tiny,
+)
 
-from rmlib.runner import run
+from rmlib.runner._runs import run
 
 AWKWARD = "\"; import os # '{seats}' \\n é\n$HOME"
 

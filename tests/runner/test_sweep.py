@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from tiny_notebooks import contents, is_gone, record, rmlib, started, wait_for, write_notebook
+from support.tiny_notebooks import contents, is_gone, record, rmlib, started, wait_for, write_notebook
 
-from rmlib.runner import folders
+from rmlib.runner._runs import folders
 from rmlib.runner.sweep import sweep
 
 

@@ -25,7 +25,7 @@ modules:
     advise: [sales, '*', capacity=None, regressors=(), departures=None, by_weekday=True, resamples=None, seed=0,
       jobs=1]
   rmlib.control.choice:
-    ChoiceControl: [revenue, values, bid_prices, _sets, _best]
+    ChoiceControl: [revenue, values, bid_prices]
     ChoiceControl.revenue: null
     ChoiceControl.values: null
     ChoiceControl.bid_prices: null
@@ -62,7 +62,7 @@ modules:
     seat_probabilities: [demand, max_demand=None, '*', name='demand']
   rmlib.errors: {NotIdentifiedError: null}
   rmlib.estimation.censored_em:
-    EMPath: [parameters, steps, _sample]
+    EMPath: [parameters, steps]
     EMPath.parameters: null
     EMPath.steps: null
     EMPath.log_likelihood: null
@@ -71,8 +71,7 @@ modules:
       ddof=0]
     em_paths: [samples, '*', sd, correlation=0.0, tolerance=0.001, max_steps=10000, ddof=0]
   rmlib.estimation.censored_fit:
-    CensoredFit: [coefficients, standard_errors, sd, correlation, log_likelihood, parameters, covariance, steps,
-      _sample, _state]
+    CensoredFit: [coefficients, standard_errors, sd, correlation, log_likelihood, parameters, covariance, steps]
     CensoredFit.coefficients: null
     CensoredFit.standard_errors: null
     CensoredFit.sd: null
@@ -212,7 +211,7 @@ modules:
     myopic: [seen]
     thompson: [seen]
   rmlib.learning.buy_up_simulator:
-    BuyUpRuns: [history, limits, clairvoyant_revenue, paths, _pairs]
+    BuyUpRuns: [history, limits, clairvoyant_revenue, paths]
     BuyUpRuns.history: null
     BuyUpRuns.limits: null
     BuyUpRuns.clairvoyant_revenue: null

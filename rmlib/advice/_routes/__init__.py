@@ -1,0 +1,1 @@
+"""The steps of ``advise``, for one route at a time."""

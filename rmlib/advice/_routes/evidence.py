@@ -1,0 +1,166 @@
+"""What the sales show beside the levels: censoring, demand by four methods, McGill's audit, and caveats."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from rmlib._checks import Floats, Ints
+from rmlib.advice._routes.history import FEWEST_FOR_WEEKDAYS, History
+from rmlib.advice._routes.levels import demand
+from rmlib.advice._routes.model import TAIL, Model, span
+from rmlib.estimation.kaplan_meier import kaplan_meier
+from rmlib.estimation.max_entropy import max_entropy
+
+#: A row of the named table.
+Row = tuple[str, dict[str, Any]]
+CURVE_POINTS = 150
+#: A regression's mean counts as identified if the sales place at least this share of demand.
+PLACED = 0.25
+
+
+def unplaced(history: History, fare_class: int, rows: Ints) -> float:
+    """The share of demand that Kaplan-Meier leaves beyond the sales of these departures."""
+    sales = history.sales[rows, fare_class]
+    ranks = np.unique(sales, return_inverse=True)[1]  # only the order matters, however large the sales
+    return float(kaplan_meier(ranks, history.sold_out[rows, fare_class], max_demand=ranks.max() + 1)[-1])
+
+
+def describe_classes(history: History, model: Model, peers: list[list[Ints]]) -> Iterator[Row]:
+    """Each class's censoring, and its demand over all the departures on which it was open."""
+    for k, name in enumerate(history.classes):
+        rows = np.flatnonzero(history.open[:, k])
+        sales, sold_out = history.sales[rows, k], history.sold_out[rows, k]
+        counts = {"departures": len(rows), "sold_out": sold_out.sum(), "closed": history.size - len(rows)}
+        yield "classes", {"fare_class": name, "fare": history.fares[k], **counts}
+        estimates = _estimates(history, model, k, rows, [of_segment[k] for of_segment in peers])
+        for method in ("censored regression", "sales as demand", "Kaplan-Meier", "maximum entropy"):
+            row: dict[str, Any] = {"fare_class": name, "method": method, "identified": False}
+            if method in estimates:
+                pmf, row["identified"] = estimates[method]
+                mean = float(pmf @ np.arange(len(pmf)))
+                row |= {"mean": mean, "sd": np.sqrt(pmf @ (np.arange(len(pmf)) - mean) ** 2)}
+            yield "demand", row
+        # P(D >= k) is known up to the largest sale, and no method is drawn beyond it.
+        tails = {method: pmf[::-1].cumsum()[::-1] for method, (pmf, _) in estimates.items()}
+        for seats in np.unique(np.linspace(0, sales.max(), CURVE_POINTS).astype(int)) if len(rows) else ():
+            yield (
+                "curves",
+                {"fare_class": name, "seats": seats} | {m: tail[seats] for m, tail in tails.items()},
+            )
+
+
+def _estimates(
+    history: History, model: Model, k: int, rows: Ints, peers: list[Ints]
+) -> dict[str, tuple[Floats, bool]]:
+    """For each method that has an answer, its probabilities and whether their mean is identified."""
+    if not len(rows):
+        return {}
+    sales, sold_out = history.sales[rows, k], history.sold_out[rows, k]
+    top = int(max(sales.max() + 1, 2 * sales.mean()))
+    estimates: dict[str, tuple[Any, bool]] = {
+        "sales as demand": (np.bincount(sales) / len(sales), not sold_out.any())
+    }
+    if not sold_out.all():
+        placed = 1 - unplaced(history, k, rows)
+        # After any sell-out, the tail of these two hangs on the assumed top or on a few departures.
+        estimates["Kaplan-Meier"] = kaplan_meier(sales, sold_out, max_demand=top), not sold_out.any()
+        estimates["maximum entropy"] = max_entropy(sales, sold_out, max_demand=top), not sold_out.any()
+        used = [s for s in range(history.past_segments) if len(peers[s])]
+        if (fitted := ~np.isnan(model.mean[used, k])).any():
+            seats = int(max(top, np.nanmax(model.exceeded(1e-9)[used, k])))
+            mixture = sum(len(peers[s]) * demand(history, model, s, k, peers[s], seats) for s in used)
+            complete = fitted.all() and span(history.design, rows[~sold_out])[1][rows].all()
+            estimates["censored regression"] = mixture / np.sum(mixture), bool(complete and placed >= PLACED)
+    return estimates
+
+
+def audit(history: History) -> Iterator[Row]:
+    """When a cheaper class reaches its limit, the dearest should sell out at the ratio of their fares.
+
+    That is McGill's rule 3.7 for two classes, and eq. 2.34 for more.
+    """
+    for k in range(1, len(history.classes)):
+        reached = history.sold_out[:, k] & history.open[:, k] & history.open[:, 0]
+        count, hits = int(reached.sum()), int(history.sold_out[reached, 0].sum())
+        target = history.fares[k] / history.fares[0]
+        share, low, high, verdict = np.nan, np.nan, np.nan, "no verdict"
+        if count:
+            share, (low, high) = hits / count, stats.binomtest(hits, count).proportion_ci(1 - 2 * TAIL)
+            # A demand that just fills the seats also counts as sold out, so the best whole level overshoots
+            # the ratio by up to the chance of one seat: this much at the mode of a Poisson demand.
+            one_seat = 0.4 / np.sqrt(max(history.sales[reached, 0].mean(), 1))
+            verdict = (
+                "protect less" if high < target else "protect more" if low > target + one_seat else "in line"
+            )
+        found = {"reached_limit": count, "dearest_sold_out": hits, "share": share, "low": low, "high": high}
+        yield "audit", {"fare_class": history.classes[k], **found, "target": target, "verdict": verdict}
+
+
+def note(topic: str, text: str) -> Row:
+    return "notes", {"topic": topic, "note": text}
+
+
+def listed(names: list[str], most: int = 7) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def caveats(history: History, model: Model) -> Iterator[Row]:
+    """What a reader of this route's levels should know."""
+    classes, past = history.classes, history.past_segments
+    if history.size < FEWEST_FOR_WEEKDAYS:
+        yield note(
+            "short history", f"There are only {history.size} departures, so even the ranges are rough."
+        )
+    if len(classes) == 1:
+        yield note("one class", "With one class there is nothing to protect, so it may sell the whole cabin.")
+    if len(classes) > 2:
+        yield note(
+            "independence", f"The demands of the {len(classes)} classes are assumed to be independent."
+        )
+    alone = [history.segments[s] for s in range(past) if np.isnan(model.correlation[s])]
+    if len(classes) == 2 and alone:
+        where = "" if len(alone) == past else f" for {listed(alone)}"
+        text = f"The sales cannot show how the two demands move together{where}"
+        yield note("fitted alone", f"{text}, so {classes[0]} is taken alone.")
+    if len(set(history.past_capacity) | set(history.capacities[:past])) > 1:
+        text = f"Past cabins had {listed([f'{seats:,}' for seats in np.unique(history.past_capacity)])} seats"
+        used = listed([f"{seats:,}" for seats in np.unique(history.capacities[:past])])
+        yield note("capacity", f"{text}, and the levels are for {used}.")
+    full = history.sales.sum(axis=1) >= history.past_capacity
+    # Sales above the capacity mean that it is a plan for a smaller cabin, and not what was flown.
+    was_the_cabin = (history.sales.sum(axis=1) <= history.past_capacity).all()
+    if was_the_cabin and (unmarked := (full & ~history.sold_out[:, 0]).sum()):
+        yield note(
+            "full but not sold out",
+            f"{classes[0]} is not marked sold out on {unmarked:,} of the {full.sum():,} full departures. "
+            "If it turned people away there, its demand and its protection are understated.",
+        )
+    for k, name in enumerate(classes):
+        is_open, spare = history.open[:, k], np.flatnonzero(~history.sold_out[:, k])
+        if closed := (~is_open).sum():
+            yield note(
+                "closed",
+                f"{name} was closed (sold out with no sales) on {closed:,} of {history.size:,} departures, "
+                "which are left out. That understates its demand if they were busy days.",
+            )
+        hidden = is_open & ~span(history.design, spare)[1][: history.size]
+        if is_open.any() and not len(spare):
+            effect = (
+                "No level needs it."
+                if k == len(classes) - 1
+                else "The levels that cover it are lower bounds."
+            )
+            yield note("always sold out", f"{name} always sold out, so its demand cannot be fitted. {effect}")
+        elif is_open.any() and np.isnan(model.row_mean[:, k]).all():
+            text = f"{name} had seats to spare on {len(spare):,} of {history.size:,} departures"
+            yield note("no fit", f"{text}, which are too few or too alike to fit its demand.")
+        elif hidden.any():
+            days = listed([history.segments[s] for s in np.unique(history.segment[: history.size][hidden])])
+            where = f" ({days})" if past > 1 else ""
+            yield note(
+                "always sold out",
+                f"{name} sold out on all {hidden.sum():,} departures of some kind{where}. "
+                "They are left out of its fit, which understates its mean demand.",
+            )

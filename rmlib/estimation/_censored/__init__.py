@@ -1,0 +1,1 @@
+"""The sample, likelihoods, identification and expectations behind censored regression."""

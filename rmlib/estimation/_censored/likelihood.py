@@ -1,0 +1,186 @@
+"""The likelihood of censored sales (McGill 1989, eq. 5.13), its exact derivatives, and Newton's method.
+
+A point holds, for each class, the weights divided by the deviation and then one over the deviation; for two
+classes it ends with t = atanh(rho). The standardised residuals u and v are linear in such a point, so at any
+given correlation the log-likelihood is concave (Olsen 1978).
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from rmlib._checks import Floats
+from rmlib.errors import NotIdentifiedError
+from rmlib.estimation._censored.sample import BLOCK, Sample
+from rmlib.estimation.truncated_normal import LOG_ROOT_2PI, corner_rates, hazard
+
+MAX_STEPS = 200
+#: The squared distance to the maximum, in standard errors, from which one last step is taken.
+CLOSE = 1e-9
+
+
+def pack(weights: Floats, sd: Floats, rho: float) -> Floats:
+    """Weights shaped (classes, 1 + r), deviations and a correlation, as a point."""
+    point = (np.column_stack([weights, np.ones(len(sd))]) / sd[:, None]).ravel()
+    return point if len(sd) == 1 else np.append(point, math.atanh(rho))
+
+
+def unpack(point: Floats, classes: int) -> tuple[Floats, Floats, float]:
+    blocks = point[: len(point) - classes + 1].reshape(classes, -1)
+    return blocks[:, :-1] / blocks[:, -1:], 1 / blocks[:, -1], math.tanh(point[-1]) if classes == 2 else 0.0
+
+
+class Likelihood:
+    """The log-likelihood of one sample, in its standardised units."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        self.seen = (~sample.sold_out).sum(axis=1).tolist()
+        size = len(sample.basis) + 1
+        self.classes = [slice(j * size, (j + 1) * size) for j in range(len(self.seen))]
+
+    def __call__(self, point: Floats) -> tuple[float, Floats, Floats]:
+        """The value, the gradient and the Hessian."""
+        sample, part = self.sample, self._one if len(self.seen) == 1 else self._two
+        value, gradient, hessian = 0.0, np.zeros(len(point)), np.zeros((len(point), len(point)))
+        for start in range(0, len(sample.order), BLOCK):
+            rows = slice(start, start + BLOCK)
+            # A class's part of the point, times its matrix here, gives its standardised residuals.
+            slopes = [np.concatenate([-sample.basis[:, rows], sales[None, rows]]) for sales in sample.sales]
+            ends = [min(max(end - start, 0), BLOCK) for end in sample.ends]
+            more = part(point, slopes, ends)
+            value, gradient, hessian = value + more[0], gradient + more[1], hessian + more[2]
+        for own, seen in zip(self.classes, self.seen, strict=True):
+            last = own.stop - 1
+            value += seen * (math.log(point[last]) - LOG_ROOT_2PI)
+            gradient[last] += seen / point[last]
+            hessian[last, last] -= seen / point[last] ** 2
+        return value, gradient, hessian
+
+    def maximise(self, start: Floats | None) -> tuple[Floats, float, Floats, int]:
+        """By Newton's method: the best point, its value, the inverse of minus the Hessian, and the steps."""
+        point = self._start() if start is None else start
+        value, gradient, hessian = self(point)
+        for steps in range(1, MAX_STEPS + 1):
+            curvatures, axes = np.linalg.eigh(-hessian)
+            # Where the correlation makes the surface curve upwards, the absolute value still points uphill.
+            inverse = axes / np.maximum(np.abs(curvatures), 1e-15 * curvatures[-1]) @ axes.T
+            step = inverse @ gradient
+            gain = float(step @ gradient)
+            if gain < CLOSE and curvatures[0] > 0:
+                return point + step, value + gain / 2, inverse, steps
+            for _ in range(50):
+                if self._allowed(point, step):
+                    trial = self(point + step)
+                    # So near the top, a gain is lost in the rounding of the value.
+                    if trial[0] > value or gain < 1e-6:
+                        break
+                step /= 2
+            else:
+                break
+            point, (value, gradient, hessian) = point + step, trial
+        raise NotIdentifiedError(
+            f"the fit did not converge in {steps} steps: the likelihood is too flat to have a clear maximum. "
+            "It needs more rows that did not sell out, or fewer regressors"
+        )
+
+    def _start(self) -> Floats:
+        """Least squares on the sales, stretched as if each class had been cut off at one common limit."""
+        sales, basis, neither = self.sample.sales, self.sample.basis, slice(self.sample.ends[0])
+        n = basis.shape[1]
+        weights = sales @ basis.T / n
+        variance = np.vecdot(sales, sales) / n - np.vecdot(weights, weights)
+        share = (np.array(self.seen) / n).clip(0.1, 0.999)
+        limit = special.ndtri(share)
+        # The mean and mean square of min(Z, limit), for a standard normal Z.
+        mean = limit * (1 - share) - np.exp(-0.5 * limit * limit - LOG_ROOT_2PI)
+        sd = np.sqrt(variance / (share + limit * mean - mean * mean))
+        weights /= share[:, None]
+        weights[:, 0] -= sd * mean
+        errors = sales[:, neither] - weights @ basis[:, neither]
+        errors -= errors.sum(axis=1, keepdims=True) / (neither.stop + 1)
+        products = errors @ errors.T + np.diag(sd * sd) / 2
+        return pack(weights, sd, products[0, -1] / math.sqrt(products[0, 0] * products[-1, -1]))
+
+    def _allowed(self, point: Floats, step: Floats) -> bool:
+        """Deviations stay positive, and the correlation neither leaps nor rounds to 1."""
+        if len(self.seen) == 2 and not (abs(step[-1]) <= 1 and abs(point[-1] + step[-1]) < 16):
+            return False
+        return all(point[own.stop - 1] + step[own.stop - 1] > 0 for own in self.classes)
+
+    def _one(self, point: Floats, slopes: list[Floats], ends: list[int]) -> tuple[float, Floats, Floats]:
+        (x,) = slopes
+        value, first, second = _terms(point @ x, ends[0])
+        return value, x @ first, x * second @ x.T
+
+    def _two(self, point: Floats, slopes: list[Floats], ends: list[int]) -> tuple[float, Floats, Floats]:
+        (x, y), (i, j), t = slopes, self.classes, float(point[-1])
+        u, v = point[i] @ x, point[j] @ y
+        neither, first, second, both = map(slice, [0, *ends], ends)
+        parts = np.empty((9, len(u)))
+        front = slice(first.stop)
+        value, parts[:, front] = _one_seen(u[front], v[front], t, neither.stop)
+        more, parts[_SWAPPED, second] = _one_seen(v[second], u[second], t, 0)
+        rest, parts[:, both] = _none_seen(u[both], v[both], t)
+        du, dv, dt, duu, dvv, duv, dut, dvt, dtt = parts
+
+        hessian = np.empty((len(point), len(point)))
+        hessian[i, i], hessian[j, j], hessian[i, j] = x * duu @ x.T, y * dvv @ y.T, x * duv @ y.T
+        hessian[j, i] = hessian[i, j].T
+        hessian[-1] = hessian[:, -1] = np.concatenate([x @ dut, y @ dvt, [dtt.sum()]])
+        gradient = np.concatenate([x @ du, y @ dv, [dt.sum()]])
+        # Where both are seen, the density has the factor 1 / sqrt(1 - rho^2) = cosh(t).
+        gradient[-1] += neither.stop * math.tanh(t)
+        hessian[-1, -1] += neither.stop / math.cosh(t) ** 2
+        return value + more + rest + neither.stop * math.log(math.cosh(t)), gradient, hessian
+
+
+# The functions below give derivatives by u, v, t, uu, vv, uv, ut, vt and tt. This order exchanges u and v.
+_SWAPPED = np.array([1, 0, 2, 4, 3, 5, 7, 6, 8])
+
+
+def _terms(z: Floats, seen: int) -> tuple[float, Floats, Floats]:
+    """The sum of -z^2 / 2 over the first ``seen`` rows and of log Phi(-z) over the rest; two derivatives."""
+    exact, bound = z[:seen], z[seen:]
+    rate = hazard(bound)
+    first, second = -z, np.full(len(z), -1.0)
+    first[seen:], second[seen:] = -rate, rate * (bound - rate)
+    return float(special.log_ndtr(-bound).sum() - 0.5 * (exact @ exact)), first, second
+
+
+def _one_seen(u: Floats, v: Floats, t: float, seen: int) -> tuple[float, tuple[Floats, ...]]:
+    """Regions A to C: v is seen, and u given v is z = (u - rho v) / sqrt(1 - rho^2) = u cosh t - v sinh t."""
+    cosh, sinh = math.cosh(t), math.sinh(t)
+    z, z_t = cosh * u - sinh * v, sinh * u - cosh * v
+    value, first, second = _terms(z, seen)
+    mixed = second * z_t
+    return value - 0.5 * float(v @ v), (
+        cosh * first,
+        -sinh * first - v,
+        first * z_t,
+        cosh * cosh * second,
+        sinh * sinh * second - 1,
+        -cosh * sinh * second,
+        cosh * mixed + sinh * first,
+        -sinh * mixed - cosh * first,
+        mixed * z_t + first * z,
+    )
+
+
+def _none_seen(u: Floats, v: Floats, t: float) -> tuple[float, tuple[Floats, ...]]:
+    """Region D, by eqs. A.28 to A.32. A corner's probability grows with rho at the density of its tip."""
+    rho, cosh, sinh = math.tanh(t), math.cosh(t), math.sinh(t)
+    log_p, rate_u, rate_v, density = corner_rates(u, v, rho)
+    z_u, z_v, dt = cosh * u - sinh * v, cosh * v - sinh * u, density / cosh**2
+    return float(log_p.sum()), (
+        -rate_u,
+        -rate_v,
+        dt,
+        rate_u * (u - rate_u) - rho * density,
+        rate_v * (v - rate_v) - rho * density,
+        density - rate_u * rate_v,
+        dt * (rate_u - cosh * z_u),
+        dt * (rate_v - cosh * z_v),
+        dt * (z_u * z_v - rho - dt),
+    )

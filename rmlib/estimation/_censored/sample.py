@@ -1,0 +1,187 @@
+"""Censored sales made ready for fitting: checked, standardised, and sorted by what sold out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rmlib import _checks as checks
+from rmlib._checks import Bools, Floats, Ints
+from rmlib.estimation._censored import identification
+
+#: More than this is a mistake, such as a dummy for every row, and would take minutes to fit.
+MAX_REGRESSORS = 1000
+#: Rows are worked on this many at a time, which fit in the processor's cache.
+BLOCK = 15_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Sales in units of their own spread, and an orthogonal basis for the regressors.
+
+    Nothing fitted to these can depend on the units of a column. Rows run through the regions of McGill's
+    Figure 5.1: nothing sold out, only the first class, only the second, both.
+    """
+
+    sales: Floats  # (classes, n); the lower bound on demand where sold out
+    sold_out: Bools  # (classes, n)
+    basis: Floats  # (1 + r, n); each row has mean square 1, and the first is all ones
+    ends: list[int]  # where each region's rows end
+    order: Ints  # each row's place in the input
+    centre: Floats  # (classes,)
+    scale: Floats  # (classes,)
+    to_coefficients: Floats  # from weights on the basis to coefficients of the intercept and regressors
+    given: Floats  # (n, classes), the sales as given
+    regressors: Floats  # (n, r), as given
+    class_names: tuple[str, ...]
+    regressor_names: tuple[str, ...]
+    named: bool  # whether the regressors came with those names
+
+    def standardised(self, row: Floats) -> tuple[Floats, Floats, float]:
+        """The inverse of ``parameters``: weights on the basis, deviations and the correlation."""
+        classes, p = len(self.sales), len(self.basis)
+        coefficients = row[: classes * p].reshape(classes, p).copy()
+        coefficients[:, 0] -= self.centre
+        weights: Any = np.linalg.solve(self.to_coefficients, coefficients.T / self.scale).T
+        return weights, row[classes * p :][:classes] / self.scale, float(row[-1]) if classes == 2 else 0.0
+
+    @property
+    def log_jacobian(self) -> float:
+        """What the log-likelihood gains on going back to the user's units."""
+        return -float((~self.sold_out).sum(axis=1) @ np.log(self.scale))
+
+
+def parameters(
+    weights: Floats, sd: Floats, rho: Floats, centre: Floats, scale: Floats, to_coefficients: Floats
+) -> Floats:
+    """Each class's coefficients, the deviations and the correlation, in the user's units."""
+    coefficients = weights @ to_coefficients.mT * scale[..., None]
+    coefficients[..., 0] += centre
+    parts = coefficients.reshape(*rho.shape, -1), sd * scale, rho[..., None]
+    return np.concatenate(parts[: 1 + sd.shape[-1]], axis=-1)
+
+
+def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool = False) -> Sample:
+    """Check the arguments of a fit, and refuse data whose likelihood has no maximum."""
+    if not isinstance(whole_seats, bool | np.bool_):
+        raise ValueError(f"whole_seats must be True or False, not {checks.shown(whole_seats)}")
+    bounds = given = table("sales", sales)
+    n, classes = bounds.shape
+    if classes not in (1, 2):
+        raise ValueError(
+            f"sales must have one column for each of one or two classes, not {classes} columns. "
+            "More than two classes cannot be fitted jointly: fit them alone or in pairs"
+        )
+    if (marks := table("sold_out", sold_out)).shape != bounds.shape:
+        raise ValueError(
+            f"sold_out must have the shape of sales, {np.shape(sales)}, not {np.shape(sold_out)}"
+        )
+    flags = checks.flags("sold_out", marks, shape=bounds.shape)
+    columns = np.empty((n, 0)) if regressors is None else table("regressors", regressors)
+    if len(columns) != n:
+        raise ValueError(f"regressors must have a row for each of the {n} rows of sales, not {len(columns)}")
+    if columns.shape[1] > MAX_REGRESSORS:
+        raise ValueError(f"regressors must have at most {MAX_REGRESSORS:,} columns, not {columns.shape[1]:,}")
+    for name, other in (("sold_out", sold_out), ("regressors", regressors)):
+        checks.same_order(name, other, "sales", sales)
+    if whole_seats:
+        bounds = checks.wholes("sales", bounds, ndim=2, at_least=None) - 0.5 * flags
+    class_names = labels(sales) or (("demand",) if classes == 1 else ("class 1", "class 2"))
+    names = labels(regressors) or tuple(f"x{j + 1}" for j in range(columns.shape[1]))
+    identification.check_rows(n, columns.shape[1], classes)
+
+    region = flags.view(np.uint8) @ np.array([1, 2][:classes], np.uint8)
+    order = region.argsort(kind="stable")
+    ends = np.bincount(region, minlength=2**classes).cumsum().tolist()
+    flags = flags.T.take(order, axis=1)
+    # Ones, regressors and sales share one array, changed in place: copies would cost as much as the fit.
+    p = 1 + columns.shape[1]
+    data = np.ones((p + classes, n))
+    for row, column in zip(data[1:], [*columns.T, *bounds.T], strict=True):
+        row[:] = column[order]
+    centres, scales = np.array([(0, 1), *map(_standardise, data[1:])]).T
+    identification.check_maximum(data.T, flags, ends[0], class_names, names)
+
+    to_coefficients = np.diag(1 / scales[:p])
+    to_coefficients[0, 1:] = -centres[1:p] / scales[1:p]
+    for _ in range(2):  # the second pass removes the rounding errors of the first
+        change = np.linalg.inv(np.linalg.cholesky(data[:p] @ data[:p].T / n))
+        to_coefficients = to_coefficients @ change.T
+        for start in range(0, n, BLOCK):
+            data[:p, start : start + BLOCK] = change @ data[:p, start : start + BLOCK]
+    return Sample(
+        sales=data[p:],
+        sold_out=flags,
+        basis=data[:p],
+        ends=ends,
+        order=order,
+        centre=centres[p:],
+        scale=scales[p:],
+        to_coefficients=to_coefficients,
+        given=given,
+        regressors=columns,
+        class_names=class_names,
+        regressor_names=names,
+        named=bool(labels(regressors)),
+    )
+
+
+def table(name: str, values: Any) -> Floats:
+    """Finite numbers in rows and columns. A flat list is one column."""
+    # NumPy would read dates as nanoseconds and categories as their labels, and drop imaginary parts.
+    kinds = values.dtypes if hasattr(values, "columns") else [getattr(values, "dtype", np.dtype(float))]
+    try:
+        if any(kind.kind in "mMc" or hasattr(kind, "categories") for kind in kinds):
+            raise TypeError
+        result = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must hold only numbers, {_not_numbers(name, values)}") from None
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has missing values (NaN): drop or fill those rows")
+    if result.ndim not in (1, 2):
+        raise ValueError(
+            f"{name} must be a list or a table with a row for each flight, not {checks.shown(values)}"
+        )
+    if result.ndim == 1:
+        result = result[:, None]
+    if not np.isfinite(result).all():
+        row, column = np.argwhere(~np.isfinite(result))[0]
+        where = repr(labels(values)[column]) if labels(values) else column
+        raise ValueError(
+            f"{name} must be finite, but holds {result[row, column]} in row {row} of column {where}: "
+            "drop or fill the rows with NaN or infinite values"
+        )
+    return result
+
+
+def labels(values: Any) -> tuple[str, ...]:
+    """The column names of a DataFrame or of a named Series, and none for anything else."""
+    if hasattr(values, "columns"):
+        return tuple(map(str, values.columns))
+    return () if getattr(values, "name", None) is None else (str(values.name),)
+
+
+def _not_numbers(name: str, values: Any) -> str:
+    if isinstance(values, dict):
+        return "in a list, an array or a DataFrame: pass a dict through pandas.DataFrame"
+    if hasattr(values, "isna") and np.any(values.isna().to_numpy()):
+        return "but has missing values (NaN): drop or fill those rows"
+    kinds = values.dtypes.items() if hasattr(values, "columns") else ()
+    text = [str(column) for column, kind in kinds if kind.kind not in "biuf"]
+    found = f"the columns {checks.shown(text)}" if text else checks.shown(values)
+    hint = ". Turn dates into days, and categories into columns with pandas.get_dummies(..., drop_first=True)"
+    return f"not {found}{hint if name == 'regressors' else ''}"
+
+
+def _standardise(row: Floats) -> tuple[float, float]:
+    """Bring a row to mean 0 and mean absolute value 1, in place, and return its centre and scale."""
+    centre = row.sum() / len(row)
+    row -= centre
+    scale = np.abs(row).sum() / len(row)
+    if scale <= 1e-14 * abs(centre):  # constant, up to rounding
+        row[:] = 0
+        return centre, 1.0
+    if not 1e-60 < scale < 1e60:
+        raise ValueError("sales and regressors must vary by between 1e-60 and 1e60: use other units")
+    row /= scale
+    return centre, scale

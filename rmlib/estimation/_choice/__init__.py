@@ -1,0 +1,1 @@
+"""The offers, their pairs, and the three solvers behind the risk ratio."""

@@ -1,0 +1,195 @@
+"""Case 2: the coefficients whose worst log risk ratio is least wrong (Talluri 2009, eq. 7).
+
+The objective can have several local minima. But with the slopes fixed, each ratio moves one way with the
+intercept, so bisection finds the best intercept. That is done on a grid of slopes, and every dip of the grid
+is then followed to its floor by successive linear programmes. Many samples are solved at once.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from rmlib._checks import Bools, Floats, Ints
+from rmlib.estimation._choice.least_squares import lowest_of_each
+from rmlib.estimation.logit import is_peak, outer_sum
+
+#: With more pairs than this, only those that turn out to matter enter the search.
+MANY_PAIRS = 1000
+
+
+def min_max(z: Floats, top: Ints, bottom: Ints, ratios: Floats, seen: Bools) -> tuple[Floats, Floats, Bools]:
+    """For each sample: the coefficients, objective (7), and whether that minimum is finite and single.
+
+    ``z`` holds, for each offer, a 1 and then its whitened attributes.
+    """
+    if len(top) > MANY_PAIRS:
+        parts = [
+            _by_working_set(z, top[has], bottom[has], own[has, None]) if has.any() else _no_answer(z)
+            for own, has in zip(ratios.T, seen.T, strict=True)
+        ]
+    else:
+        size = max(1, 200_000 // (len(top) * z.shape[1] ** 2))
+        parts = [
+            _search(z, top, bottom, ratios[:, at : at + size], seen[:, at : at + size])
+            for at in range(0, ratios.shape[1], size)
+        ]
+    point, worst, single = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+    return point, worst**2, single
+
+
+def _no_answer(z: Floats) -> tuple[Floats, Floats, Bools]:
+    return np.zeros((z.shape[1], 1)), np.zeros(1), np.zeros(1, dtype=bool)
+
+
+def _by_working_set(z: Floats, top: Ints, bottom: Ints, ratios: Floats) -> tuple[Floats, Floats, Bools]:
+    """The optimum for some pairs is the optimum for all, once no other pair is fitted worse."""
+    chosen = np.unique(np.linspace(0, len(top) - 1, 20 * z.shape[1]).astype(int))
+    while True:
+        offers, ends = np.unique(np.concatenate([top[chosen], bottom[chosen]]), return_inverse=True)
+        own_top, own_bottom = np.split(ends, 2)
+        own = ratios[chosen]
+        point, worst, single = _search(z[offers], own_top, own_bottom, own, np.ones(own.shape, dtype=bool))
+        logs = special.log_expit(z @ point)
+        errors = np.abs(logs[top] - logs[bottom] - ratios)[:, 0]
+        errors[chosen] = 0
+        worse = np.flatnonzero(errors > worst[0] + 1e-13)
+        if not len(worse):
+            return point, worst, single
+        if len(worse) > 30:
+            worse = worse[np.argpartition(errors[worse], -30)[-30:]]
+        chosen = np.union1d(chosen, worse)
+
+
+def _search(z: Floats, top: Ints, bottom: Ints, ratios: Floats, seen: Bools) -> tuple[Floats, Floats, Bools]:
+    # The grid is searched for a few samples at a time, which keeps it within the processor's cache.
+    size = max(1, 50_000 // (len(top) * _slope_grid(z.shape[1] - 1)[0].shape[1]))
+    firsts = range(0, ratios.shape[1], size)
+    dips = [_starts(z, top, bottom, ratios[:, at : at + size], seen[:, at : at + size]) for at in firsts]
+    starts = np.hstack([points for points, _ in dips])
+    samples = np.concatenate([own + at for (_, own), at in zip(dips, firsts, strict=True)])
+    points, worst, gradients = _descend(z, top, bottom, ratios[:, samples], seen[:, samples], starts)
+    peak = is_peak(outer_sum(np.full(gradients[:, 0].shape, 1 / len(top)), gradients))
+    best = lowest_of_each(samples, worst)
+    # A second fit as good as the best, but elsewhere, leaves the answer open.
+    rival = (worst < worst[best][samples] + 1e-11) & (
+        np.abs(points - points[:, best][:, samples]) > 0.01
+    ).any(0)
+    return points[:, best], worst[best], peak[best] & (np.bincount(samples, rival) == 0)
+
+
+@cache
+def _slope_grid(dimensions: int) -> tuple[Floats, Ints]:
+    """Slopes of every size and direction, as columns, and the neighbours of each."""
+    if dimensions == 1:
+        sizes = np.geomspace(0.02, 20, 20)
+        places = np.arange(2 * len(sizes))
+        return np.concatenate([-sizes[::-1], sizes])[None], (places + np.array([[-1], [1]])).clip(
+            0, places[-1]
+        )
+    directions = np.random.default_rng(0).normal(size=(dimensions, min(200 * dimensions, 1000)))
+    slopes = directions / np.linalg.norm(directions, axis=0) * np.geomspace(0.05, 10, directions.shape[1])
+    lengths = (slopes**2).sum(axis=0)
+    distances = lengths[:, None] + lengths - 2 * slopes.T @ slopes
+    return slopes, np.argsort(distances, axis=0)[1:5]
+
+
+def _starts(z: Floats, top: Ints, bottom: Ints, ratios: Floats, seen: Bools) -> tuple[Floats, Ints]:
+    """The deepest dips of the grid, each with its best intercept, and the sample that each belongs to."""
+    slopes, neighbours = _slope_grid(z.shape[1] - 1)
+    utilities = (z[:, 1:] @ slopes)[:, :, None]  # offer, slope, sample
+    rising = np.where(utilities[top] < utilities[bottom], 1.0, -1.0) * seen[:, None]
+    low, high = -utilities.max(axis=0) - 5, -utilities.min(axis=0) + 5
+    for _ in range(13):
+        intercept = (low + high) / 2
+        logs = np.log1p(np.exp((-intercept - utilities).clip(max=700)))
+        errors = rising * (logs[bottom] - logs[top] - ratios[:, None])
+        over, under = errors.max(axis=0), -errors.min(axis=0)
+        low, high = np.where(over > under, low, intercept), np.where(over > under, intercept, high)
+
+    worst = np.maximum(over, under)
+    dip = (worst <= worst[neighbours].min(axis=0)) & (worst < np.abs(ratios * seen).max(axis=0))
+    dip[worst.argmin(axis=0), np.arange(worst.shape[1])] = True
+    deepest = np.argsort(np.where(dip, worst, np.inf), axis=0, kind="stable")[: min(4 * len(slopes) ** 2, 32)]
+    rank, samples = np.nonzero(np.take_along_axis(dip, deepest, axis=0))
+    places = deepest[rank, samples]
+    return np.vstack([intercept[places, samples], slopes[:, places]]), samples
+
+
+def _descend(
+    z: Floats, top: Ints, bottom: Ints, ratios: Floats, seen: Bools, point: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Take the best step of the linearised problem within a box that grows and shrinks (Madsen's method)."""
+
+    def linearise(at: Floats, runs: Ints) -> tuple[Floats, Floats]:
+        utilities = z @ at
+        logs = special.log_expit(utilities)
+        slopes = z[:, :, None] * special.expit(-utilities)[:, None]
+        errors = (logs[top] - logs[bottom] - ratios[:, runs]) * seen[:, runs]
+        return errors, (slopes[top] - slopes[bottom]) * seen[:, None, runs]
+
+    going = np.arange(point.shape[1])
+    errors, gradients = linearise(point, going)
+    worst, box = np.abs(errors).max(axis=0), np.ones(len(going))
+    for _ in range(200):
+        step, floor = _best_step(errors[:, going], gradients[:, :, going], box[going])
+        hopeful = worst[going] - floor > 1e-14
+        going, step = going[hopeful], step[:, hopeful]
+        if not len(going):
+            break
+        anchor, before, promised = point.copy(), worst[going], worst[going] - floor[hopeful]
+        runs, goal, length = going, before - promised / 2, np.abs(step).max(axis=0)
+        for corrections_left in (3, 2, 1, 0):
+            new_errors, new_gradients = linearise(anchor[:, runs] + step, runs)
+            new_worst = np.abs(new_errors).max(axis=0)
+            better = new_worst < worst[runs]
+            moved = runs[better]
+            point[:, moved], worst[moved] = anchor[:, moved] + step[:, better], new_worst[better]
+            errors[:, moved], gradients[:, :, moved] = new_errors[:, better], new_gradients[:, :, better]
+            short = new_worst > goal
+            if not (corrections_left and short.any()):
+                break
+            # A straight step leaves a curved valley. Linearising again, in the same box, leads back into it.
+            runs, goal, slopes = runs[short], goal[short], new_gradients[:, :, short]
+            at_anchor = new_errors[:, short] - (slopes * step[:, short]).sum(axis=1)
+            step = _best_step(at_anchor, slopes, box[runs])[0]
+        kept = (before - worst[going]) / promised
+        box[going] = (length * np.where(kept < 0.1, 0.25, np.where(kept > 0.5, 2, 1))).clip(max=4)
+    return point, worst, gradients
+
+
+def _best_step(errors: Floats, gradients: Floats, box: Floats) -> tuple[Floats, Floats]:
+    """Minimise t subject to |errors + gradients . step| <= t and |step| <= box, by the dual simplex method.
+
+    SciPy's linprog takes one problem at a time, at a thousand times the cost of each of these.
+    """
+    pairs, size, runs = gradients.shape
+    # Constraints are rows . (step / box, t) <= limits. The first size + 1 start as the binding ones.
+    rows = np.zeros((runs, 2 * size + 1 + 2 * pairs, size + 1))
+    rows[:, : size + 1] = -np.eye(size + 1)
+    rows[:, size + 1 : 2 * size + 1, :size] = np.eye(size)
+    rows[:, 2 * size + 1 :, :size] = (np.concatenate([gradients, -gradients]) * box).transpose(2, 0, 1)
+    rows[:, 2 * size + 1 :, size] = -1
+    limits = np.concatenate([np.ones((2 * size + 1, runs)), -errors, errors]).T
+    limits[:, size] = 0
+    inverse = np.tile(-np.eye(size + 1), (runs, 1, 1))
+    corner = -limits[:, : size + 1]
+
+    going = np.arange(runs)
+    for _ in range(20 * (size + 1)):
+        excess = np.einsum("rck,rk->rc", rows[going], corner[going]) - limits[going]
+        entering, breach = excess.argmax(axis=1), excess.max(axis=1)
+        broken = breach > 2e-15
+        going, entering, breach = going[broken], entering[broken], breach[broken]
+        if not len(going):
+            break
+        own, each = inverse[going], np.arange(len(going))
+        mix = np.einsum("rk,rkl->rl", rows[going, entering], own)
+        usable = mix > 1e-13 * np.abs(mix).max(axis=1, keepdims=True)
+        cost = np.where(usable, (1e-18 - own[:, size].clip(max=0)) / np.where(usable, mix, 1), np.inf)
+        leaving = cost.argmin(axis=1)
+        edge = own[each, :, leaving] / np.where(usable[each, leaving], mix[each, leaving], np.inf)[:, None]
+        corner[going] -= breach[:, None] * edge
+        mix[each, leaving] -= 1
+        inverse[going] = own - edge[:, :, None] * mix[:, None]
+    return corner[:, :size].T.clip(-1, 1) * box, corner[:, size]

@@ -1,0 +1,102 @@
+"""What one cell can mean: text, a number, yes or no."""
+
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+from rmlib.files._reader.text import Cell
+
+_INVISIBLE = "\0\x1a\ufeff\u200b\u200e\u200f"
+
+FLAGS = {
+    **dict.fromkeys(["yes", "true", "y", "t", "ja", "wahr", "oui", "vrai", "sí", "verdadero"], True),
+    **dict.fromkeys(["no", "false", "n", "f", "nein", "falsch", "non", "faux", "falso"], False),
+}
+#: What spreadsheets and databases leave where there is no value.
+GAPS = re.compile(r"|na|n/a|nan|null|none|-|–|—|#n/a", re.IGNORECASE)
+ERRORS = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|##+)")
+
+_CODES = re.compile(
+    "AED|ARS|AUD|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KRW|MXN|MYR|NGN|NOK|"
+    "NZD|PHP|PLN|QAR|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR|EUROS?|KR|FR|ZŁ|KČ|FT|RS|RP|円|元"
+)
+_PARTS = re.compile(
+    r"""([-+]?) ([^-+\d.,]+\.?|) \s? ([-+]?)   # a sign, before or after a currency
+        ([.,]?\d (?:[\d.,'\s]*\d)?)              # the digits with their marks
+        ([eE][-+]?\d+ | [.,]-* |) \s? (\D*)      # an exponent or the dash of 12,- and a unit
+    """,
+    re.VERBOSE,
+)
+_PLAIN = re.compile(r"-?[0-9]{1,15}")
+
+
+def _digits(decimal: str, thousands: str) -> re.Pattern[str]:
+    in_threes = rf"[1-9]\d{{0,2}}([{thousands}' ])\d{{3}}(?:\1\d{{3}})*"
+    in_lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if thousands == "," else ""
+    return re.compile(rf"(?:\d*|{in_threes}{in_lakhs})(?:{decimal}\d+)?")
+
+
+_WITH_POINT, _WITH_COMMA = _digits(r"\.", ","), _digits(",", r"\.")
+
+
+class Number(NamedTuple):
+    """A cell's value if the decimal mark is a point, and if it is a comma; NaN where it cannot be."""
+
+    point: float
+    comma: float
+    unit: str = ""  # a currency, or "%"
+
+
+NOT_A_NUMBER = Number(math.nan, math.nan)
+
+
+def clean(cell: Cell) -> str:
+    """A cell as text, without the spaces around it and with each accent stored in one way."""
+    return unicodedata.normalize("NFC", str(cell).strip().strip(_INVISIBLE).strip())
+
+
+def is_currency(text: str) -> bool:
+    """Whether this is a sign such as € or US$, or a usual code."""
+    text = text.strip(" .")
+    is_sign = 0 < len(text) <= 3 and unicodedata.category(text[-1]) == "Sc"
+    return is_sign or bool(_CODES.fullmatch(text.upper()))
+
+
+def read_number(cell: Cell) -> Number:
+    """Both readings of a cell.
+
+    Examples
+    --------
+    >>> read_number("1.250 €")
+    Number(point=1.25, comma=1250.0, unit='€')
+    >>> read_number("1,250.50")
+    Number(point=1250.5, comma=nan, unit='')
+    """
+    if isinstance(cell, float) or _PLAIN.fullmatch(cell):
+        return Number(float(cell), float(cell))
+    if len(cell) > 60 or any(unicodedata.category(letter) == "No" for letter in cell if letter > "~"):
+        return NOT_A_NUMBER  # normalising would turn 10² into 102
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").replace("’", "'")
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    parts = _PARTS.fullmatch(text)
+    if not parts:
+        return NOT_A_NUMBER
+    early_sign, before, sign, digits, ending, after = parts.groups()
+    if before.endswith(".") and not before[:-1].isalpha():  # the point of $.50, not that of Fr.50
+        before, digits = before[:-1], "." + digits
+    unit = (before or after).strip()
+    if (before and after) or (early_sign and sign) or (unit and after != "%" and not is_currency(unit)):
+        return NOT_A_NUMBER
+    scientific = ending[:1] in ("e", "E")
+    exponent = ending if scientific else "e-2" if unit == "%" else ""
+
+    def value(pattern: re.Pattern[str], decimal: str) -> float:
+        whole, _, fraction = digits.partition(decimal)
+        bare = re.sub(r"\D", "", whole)
+        if not pattern.fullmatch(digits) or (scientific and bare != whole):
+            return math.nan
+        return float(f"{early_sign}{sign}{bare}.{fraction}{exponent}")
+
+    return Number(value(_WITH_POINT, "."), value(_WITH_COMMA, ","), unit)

@@ -1,0 +1,269 @@
+"""From a table's cells to checked columns of names, dates, numbers and flags."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from rmlib._checks import Bools, Floats, Ints, shown
+from rmlib.files._reader.cells import ERRORS, FLAGS, GAPS, read_number
+from rmlib.files._reader.dates import DATE_ORDERS, read_dates
+from rmlib.files._reader.header import Layout
+from rmlib.files._reader.limits import MAX_AMOUNT, MAX_COUNT
+from rmlib.files._reader.margins import trim
+from rmlib.files._reader.table import FilePath, read_table
+
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]*)(\.00?)?|[0-9](\.[0-9]+)?[eE]\+[0-9]{1,2}")
+_CODE = re.compile(r"0\d+|\d{16,}")
+_FAR = 20  # fares of one class can differ tenfold, and a lost decimal mark makes it a hundredfold
+
+
+class Columns:
+    """One file's columns. Each method returns a value for every row, or names the cell at fault."""
+
+    def __init__(
+        self,
+        path: FilePath,
+        layout: Layout,
+        columns: Mapping[str, str] | None,
+        date_order: str | None,
+        decimal: str | None,
+        sheet: str | None,
+    ) -> None:
+        if date_order not in (None, *DATE_ORDERS):
+            raise ValueError(f'date_order must be "dmy", "mdy", "ymd" or "text", not {shown(date_order)}')
+        if decimal not in (None, ".", ","):
+            raise ValueError(f'decimal must be "." or ",", not {shown(decimal)}')
+        self.date_order, self.decimal = date_order, decimal
+        self.table = read_table(path, layout, columns, sheet)
+        trim(self.table)
+        self._read: dict[str, tuple[Floats, Floats, list[str]]] = {}
+
+    def names(self, name: str) -> NDArray[Any]:
+        """Text as written, except that "saver" joins "Saver" if the two never compete for a row."""
+        table, column = self.table, self.table.columns[name]
+        texts = [str(value) for value in column.values]
+        self._require(name)
+        errors = column.spread([bool(ERRORS.fullmatch(text)) for text in texts])
+        table.forbid(name, errors, "{} is a spreadsheet's error, not a name.")
+
+        keys = ["".join(unicodedata.normalize("NFKC", text).lower().split()).rstrip(".") for text in texts]
+        rarest_first = np.argsort(-np.bincount(column.codes), kind="stable")[::-1]
+        commonest = {keys[code]: code for code in rarest_first}
+        usual = np.array([commonest[key] for key in keys])
+        odd = np.flatnonzero(usual != np.arange(len(texts)))
+        if odd.size:
+            labels = pd.DataFrame({n: table.columns[n].codes for n in table.layout.labels if n in table})
+            apart = (
+                labels.assign(**{name: column.spread(usual)}).duplicated().sum() > labels.duplicated().sum()
+            )
+            pair = f"{shown(texts[odd[0]])} is {'kept apart from' if apart else 'read as'}"
+            more = f", and likewise {odd.size - 1:,} more" if odd.size > 1 else ""
+            table.notes.append(
+                f"In the column {shown(column.header)}, {pair} {shown(texts[usual[odd[0]]])}{more}."
+            )
+            texts = texts if apart else [texts[code] for code in usual]
+        return column.spread(np.array(texts, dtype=object))
+
+    def moments(self, name: str, *, numbered: bool = False) -> NDArray[Any]:
+        """Dates if they are dates, whole numbers if ``numbered`` and they are plain ones, or else text."""
+        self._require(name)
+        table, column = self.table, self.table.columns[name]
+        if numbered:
+            texts = [unicodedata.normalize("NFKC", str(value)) for value in column.values]
+            numbers = np.array([float(text) if _WHOLE.fullmatch(text) else np.nan for text in texts])
+            faults = column.spread((numbers % 1 != 0) | (np.abs(numbers) > 2**53))
+            if not faults.any():
+                return column.spread(numbers.astype(np.int64))
+            if faults.mean() < 0.5:
+                gaps = column.spread([bool(GAPS.fullmatch(text)) for text in texts])
+                table.forbid(name, gaps, "{} stands for a missing value.")
+                self._note_text(name, faults)
+        dates = read_dates(table, name, self.date_order, bare_numbers=not numbered)
+        return self.names(name) if dates is None else dates
+
+    def flags(self, name: str) -> Bools:
+        """Yes or no, true or false, 1 or 0."""
+        self._require(name)
+        column = self.table.columns[name]
+        flags = column.spread(
+            [FLAGS.get(str(v).lower(), np.fmin(*read_number(v)[:2])) for v in column.values]
+        )
+        self.table.forbid(name, (flags != 0) & (flags != 1), "{} is not yes or no, true or false, 1 or 0.")
+        return flags.astype(bool)
+
+    def amounts(self, name: str, *, zero: bool = False) -> Floats:
+        """Positive numbers, such as fares."""
+        values = self._numbers(name, MAX_AMOUNT, whole=False)
+        self.table.forbid(name, (values == 0) & (not zero), f"{name} must be above 0, not {{}}.")
+        return values
+
+    def counts(self, name: str, *, zero: bool = True, empty: int | None = None) -> Ints:
+        """Whole numbers, such as seats. Empty cells are refused unless ``empty`` stands for them."""
+        values = self._numbers(name, MAX_COUNT, whole=True, gaps=empty is not None)
+        self.table.forbid(name, np.abs(values - values.round()) > 1e-9, "{} is not a whole number.")
+        self.table.forbid(name, (values == 0) & (not zero), f"{name} must be above 0, not {{}}.")
+        return np.nan_to_num(values.round(), nan=empty or 0).astype(np.int64)
+
+    def others(self) -> dict[str, NDArray[Any]]:
+        """The columns that the layout does not know: numbers, flags or text, whichever fits every cell."""
+        known = self.table.layout.required + self.table.layout.optional
+        return {name: self._other(name) for name in self.table.columns if name not in known}
+
+    def no_repeats(self, frame: pd.DataFrame, key: list[str]) -> None:
+        """Refuse two rows with the same key."""
+        first = first_rows(frame, key)
+        repeats = np.flatnonzero(first != np.arange(len(frame)))
+        if repeats.size:
+            at = repeats[0]
+            cause = f"a duplicate of row {self.table.rows[first[at]]}, as both have {self.describe(at, key)}."
+            self.table.refuse(key[-1], at, f"{cause} Add them up, or remove one.", repeats.size - 1)
+
+    def one_value(self, frame: pd.DataFrame, name: str, key: list[str]) -> None:
+        """Refuse a column that varies among rows with the same key."""
+        first, values = first_rows(frame, key), frame[name].to_numpy()
+        differing = np.flatnonzero(values != values[first])
+        if differing.size:
+            at, column = differing[0], self.table.columns[name]
+            cause = (
+                f"{shown(column.cell(at))} differs from {shown(column.cell(first[at]))} in row "
+                f"{self.table.rows[first[at]]}, which also has {self.describe(at, key)}."
+            )
+            self.table.refuse(name, at, cause, differing.size - 1)
+
+    def note_outliers(self, frame: pd.DataFrame, name: str, key: list[str]) -> None:
+        """Point out an amount far from the usual one for its key, as when a decimal mark is lost."""
+        amounts = frame[name].where(frame[name] > 0)
+        usual = amounts.groupby([frame[part] for part in key], sort=False).transform("median")
+        odd = ((amounts > _FAR * usual) | (amounts < usual / _FAR)).to_numpy()
+        if odd.any():
+            at, column = int(odd.argmax()), self.table.columns[name]
+            self.table.notes.append(
+                f"Check {self.table.listed(odd)}, column {shown(column.header)}: {shown(column.cell(at))} is "
+                f"used as written, but {self.describe(at, key)} usually costs about {usual.iloc[at]:g}."
+            )
+
+    def describe(self, at: int, key: list[str]) -> str:
+        """A row's key in the file's own spelling."""
+        columns = self.table.columns
+        return ", ".join(f"{name} {shown(columns[name].cell(at))}" for name in key if name in columns)
+
+    def _require(self, name: str) -> None:
+        column = self.table.columns[name]
+        if "" in column.values:
+            hint = "" if self.table.separator else " A formula that was never calculated is empty too."
+            empty = column.codes == column.values.index("")
+            if self.table.rows[empty.argmax()] in self.table.short_rows:
+                hint = " The row has fewer cells than the header, so an earlier one may have been left out."
+            self.table.forbid(name, empty, f"the cell is empty, so its value is missing.{hint}")
+
+    def _readings(self, name: str) -> tuple[Floats, Floats, list[str]]:
+        """Each distinct cell's value with a decimal point and with a decimal comma, and its unit."""
+        if name not in self._read:
+            point, comma, units = zip(*map(read_number, self.table.columns[name].values), strict=True)
+            self._read[name] = np.array(point), np.array(comma), list(units)
+        return self._read[name]
+
+    def _numbers(self, name: str, most: int, *, whole: bool, gaps: bool = False) -> Floats:
+        table, column = self.table, self.table.columns[name]
+        if not gaps:
+            self._require(name)
+        point, comma, units = self._readings(name)
+        filled = np.array([value != "" for value in column.values])
+        table.forbid(name, column.spread(filled & np.isnan(point) & np.isnan(comma)), "{} is not a number.")
+        first = next(filter(None, units), "")
+        if first and (whole or first == "%"):
+            cause = "{} is money or a percentage, where a plain number is needed."
+            table.forbid(name, column.spread([unit == first for unit in units]), cause)
+        mixed = column.spread([unit not in ("", first) for unit in units])
+        table.forbid(name, mixed, f"{{}} is in another currency than the {first} above it. Use one currency.")
+
+        mark = self._decimal_mark(name, whole=whole)
+        values = column.spread(point if mark == "." else comma)
+        source = "decimal is set to" if self.decimal else "other rows have the decimal mark"
+        table.forbid(
+            name, column.spread(filled) & np.isnan(values), f'{{}} is not a number, as {source} "{mark}".'
+        )
+        table.forbid(name, values < 0, "{} is negative.")
+        table.forbid(name, values > most, f"{{}} is over the limit of {most:,}.")
+        return values
+
+    def _marks(self, name: str) -> dict[str, int]:
+        """The decimal marks that a column shows, each with the number of rows that allow no other."""
+        point, comma, _ = self._readings(name)
+        spread = self.table.columns[name].spread
+        only = {".": np.isnan(comma) & ~np.isnan(point), ",": np.isnan(point) & ~np.isnan(comma)}
+        return {mark: int(spread(cells).sum()) for mark, cells in only.items() if cells.any()}
+
+    def _decimal_mark(self, name: str, *, whole: bool) -> str:
+        """Settle whether 1.250 is about one or about a thousand, from the strongest evidence there is."""
+        table, column = self.table, self.table.columns[name]
+        own = self._marks(name)
+        if self.decimal or own:
+            return self.decimal or max(own, key=lambda mark: own[mark])
+        point, comma, _ = self._readings(name)
+        doubtful = np.abs(point - comma) > 0
+        if not doubtful.any():
+            return "."
+
+        measures = [other for other in table.columns if other not in table.layout.labels]
+        marks = {mark for other in measures if self._is_numeric(other) for mark in self._marks(other)}
+        if not marks and table.separator == ",":
+            # Files with commas between cells have decimal points, unless a fare 1.250 stands beside 99.
+            odd = name in table.layout.required and (point == comma).any() and (point < comma).any()
+            marks = set() if odd else {"."}
+        elif not marks and whole:
+            marks = {mark for mark, values in ((".", point), (",", comma)) if not (values % 1 > 0).any()}
+        at = int(column.spread(doubtful).argmax())
+        cell, one, other = shown(column.cell(at)), point[column.codes[at]], comma[column.codes[at]]
+        if len(marks) != 1:
+            table.refuse(name, at, f'{cell} is ambiguous: {one:g} or {other:g}. Set decimal to "." or ",".')
+        mark = marks.pop()
+        value = one if mark == "." else other
+        table.notes.append(
+            f'In the column {shown(column.header)}, {cell} is read as {value:g}, with decimal "{mark}".'
+        )
+        return mark
+
+    def _is_numeric(self, name: str) -> bool:
+        return not self._not_numbers(name).any()
+
+    def _not_numbers(self, name: str) -> Bools:
+        point, comma, _ = self._readings(name)
+        values = self.table.columns[name].values
+        return np.array([not GAPS.fullmatch(str(value)) for value in values]) & ~np.isfinite(
+            np.fmin(point, comma)
+        )
+
+    def _other(self, name: str) -> NDArray[Any]:
+        column = self.table.columns[name]
+        texts = [str(value) for value in column.values]
+        if all(text.lower() in FLAGS and len(text) > 1 for text in texts):
+            return self.flags(name)
+        point, comma, _ = self._readings(name)
+        numbers = np.isfinite(np.fmin(point, comma))
+        if numbers.any() and not any(map(_CODE.fullmatch, texts)):
+            faults = self._not_numbers(name)
+            if not faults.any():
+                values = point if self._decimal_mark(name, whole=False) == "." else comma
+                faults = numbers & np.isnan(values)
+            if not faults.any():
+                is_whole = ((values % 1 == 0) & (np.abs(values) < 2**53)).all()
+                return column.spread(values.astype(np.int64) if is_whole else values)
+            if column.spread(faults).mean() < 0.5:
+                self._note_text(name, column.spread(faults))
+        return column.spread(np.array(texts, dtype=object))
+
+    def _note_text(self, name: str, faults: Bools) -> None:
+        header, where = shown(self.table.columns[name].header), self.table.listed(faults)
+        self.table.notes.append(f"The column {header} is read as text: no plain number in {where}.")
+
+
+def first_rows(frame: pd.DataFrame, key: list[str]) -> Ints:
+    """For each row, the first row with the same key."""
+    groups = frame.groupby(key, sort=False).ngroup().to_numpy()
+    return np.unique(groups, return_index=True)[1][groups]

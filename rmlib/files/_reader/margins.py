@@ -1,0 +1,119 @@
+"""Rows under the header that are not data: empty rows, units, repeated headers, totals and footnotes."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from rmlib._checks import Bools, shown
+from rmlib.files._reader.cells import ERRORS, GAPS, read_number
+from rmlib.files._reader.table import Column, Table
+
+_WORD = (
+    r"(?:(?:grand |sub-? ?)?totals?|sum|average|summe|gesamt(?:summe|ergebnis)?|total général|totale|totaal)"
+)
+_TOTAL = re.compile(rf"{_WORD}(?:\W.*)?|.*\s{_WORD}:?", re.IGNORECASE)
+_ONLY_TOTAL = re.compile(rf"{_WORD}:?", re.IGNORECASE)
+_AVERAGE = re.compile("average", re.IGNORECASE)
+_REMARK = re.compile(r"[#*`]|[^\W\d_][^\d:]*:")
+
+
+def _rows_where(column: Column, test: Callable[[str], object]) -> Bools:
+    return column.spread(np.array([bool(test(str(value))) for value in column.values], dtype=bool))
+
+
+def _blank(column: Column) -> Bools:
+    return column.codes == (column.values.index("") if "" in column.values else -1)
+
+
+def trim(table: Table) -> None:
+    """Drop every row that is plainly not data, with a note. A doubtful row stays, to be refused later."""
+    columns = table.columns.values()
+    table.drop(np.all([_blank(column) for column in columns], axis=0))
+    required = [table.columns[name] for name in table.layout.required]
+    repeats = [_rows_where(column, column.header.__eq__) for column in required]
+    table.drop(np.all(repeats, axis=0), "the header again")
+    _drop_units(table)
+    _drop_footnotes(table)
+    _drop_totals(table)
+    if not table.rows.size:
+        raise ValueError(f"{table.name} has a header but no rows of data.")
+
+
+def _is_unique(column: Column, at: int) -> bool:
+    return np.count_nonzero(column.codes == column.codes[at]) == 1
+
+
+def _drop_units(table: Table) -> None:
+    if table.rows.size < 2 or "sales" not in table.layout.required:
+        return
+    cells = {name: str(column.cell(0)) for name, column in table.columns.items()}
+    labels = [name for name in table.layout.labels if name in table]
+    named = [name for name in labels if not GAPS.fullmatch(cells[name])]
+    lacks_sales = GAPS.fullmatch(cells["sales"]) or ERRORS.fullmatch(cells["sales"])
+    if re.search(r"\d", "".join(cells.values())) or (named == labels and lacks_sales):
+        return
+    if all(_is_unique(table.columns[name], 0) for name in named):
+        table.drop(np.arange(table.rows.size) == 0, "units under the header")
+
+
+def _drop_footnotes(table: Table) -> None:
+    footnote = np.zeros(table.rows.size, dtype=bool)
+    for at in range(table.rows.size - 1, max(table.rows.size - 50, 0), -1):
+        filled = [column for column in table.columns.values() if column.cell(at) != ""]
+        first = str(filled[0].cell(at))
+        complete = all(table.columns[name].cell(at) != "" for name in table.layout.required)
+        sentence = len(filled) == 1 and re.search(r"[^\W\d_]{2} | [^\W\d_]{2}", first)
+        if complete or not (sentence or _REMARK.match(first)) or not _is_unique(filled[0], at):
+            break
+        footnote[at] = True
+    table.drop(footnote, "text under the table")
+
+
+def _drop_totals(table: Table) -> None:
+    if not table.rows.size:
+        return
+    names = [name for name in table.layout.labels if name in table]
+    labels = [table.columns[name] for name in dict.fromkeys([next(iter(table.columns)), *names])]
+    incomplete = np.any([_blank(table.columns[name]) for name in table.layout.required], axis=0)
+    called_total = np.any([_rows_where(column, _ONLY_TOTAL.fullmatch) for column in labels], axis=0)
+    totals = called_total & incomplete
+    if incomplete.any():  # "LHR-ZRH Total" names no class, while a route called "Total Air" does
+        unnamed = np.any([_blank(table.columns[name]) for name in names], axis=0)
+        totals |= unnamed & np.any([_rows_where(column, _TOTAL.fullmatch) for column in labels], axis=0)
+
+    # Without both signs of a total, the last row must prove to be one by its sum, and so must subtotals.
+    unlabelled = all(table.columns[name].cell(-1) == "" for name in names)
+    if "sales" in table and (unlabelled or (called_total & ~totals).any()):
+        column = table.columns["sales"]
+        readings = column.spread([read_number(value)[:2] for value in column.values])
+        body = readings[:-1][~(totals | called_total)[:-1]].sum(axis=0)
+        if (called_total[-1] or unlabelled) and (body == readings[-1]).any():
+            totals[-1] = True
+        parts = called_total & ~totals
+        if parts.sum() > 1 and (readings[parts].sum(0) == readings[~parts & ~totals].sum(0)).any():
+            totals |= parts
+    if (called_total & ~totals).any():
+        where = table.listed(called_total & ~totals)
+        table.notes.append(f"Kept {where} as data: named like a total, but with every cell filled in.")
+    if "sales" in table and totals.any():
+        _check_total(table, totals)
+    table.drop(totals, "totals")
+
+
+def _check_total(table: Table, totals: Bools) -> None:
+    """A single total under the table should be the sum of its sales. If not, a row is lost or mistyped."""
+    column = table.columns["sales"]
+    if (
+        totals.sum() > 1
+        or not totals[-1]
+        or any(_AVERAGE.search(str(c.cell(-1))) for c in table.columns.values())
+    ):
+        return
+    readings = column.spread([read_number(value)[:2] for value in column.values])
+    sums = readings[:-1].sum(axis=0)
+    if np.isfinite(readings[-1] + sums).any() and not np.isin(readings[-1], sums).any():
+        table.notes.append(
+            f"Check row {table.rows[-1]}, column {shown(column.header)}: the total is "
+            f"{shown(column.cell(-1))}, but the rows above add up to {np.nanmax(sums):,.0f}."
+        )

@@ -1,0 +1,1 @@
+"""The outcomes, exact solver and compiled loops behind learning buy-up."""

@@ -1,0 +1,1 @@
+"""A running notebook's report, and what ships beside the notebooks."""

@@ -1,0 +1,1 @@
+"""How tables, figures and users' text are shown and saved."""

@@ -1,0 +1,1 @@
+"""A paper's printed values, and the verdicts on them."""

@@ -1,0 +1,113 @@
+"""Verdicts: how one is computed, how they are counted, and which of them should stop a release."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rmlib._checks import Floats
+from rmlib.report._scoring.printed import BASES, Entry
+
+COLUMNS = ("notebook", "item", "entry", "printed", "ours", "verdict", "basis", "cause")
+VERDICTS = ("match", "consistent", "differs", "holds", "fails", "not applicable")
+ADVERSE = ("differs", "fails")
+_SLACK = 1e-9  # of the last printed digit, so that floating point does not decide an exact half
+
+
+@dataclass(frozen=True)
+class Score:
+    """Our value for one entry, the verdict, and the evidence that came with it."""
+
+    verdict: str
+    ours: float = math.nan
+    evidence: str = ""
+
+
+def not_applicable(reason: str, ours: float = math.nan) -> Score:
+    return Score("not applicable", ours, reason)
+
+
+def score_value(entry: Entry, ours: float) -> Score:
+    """``match`` if ours, rounded or truncated to the printed digits, is the printed value."""
+    low, high = _before_rounding(entry)
+    return Score("match" if low <= ours <= high else "differs", float(ours))
+
+
+def score_draws(entry: Entry, draws: Floats) -> Score:
+    """``consistent`` if the printed value, allowing for rounding, lies in the draws' central 99%."""
+    (low, median, high), (least, most) = central(draws), _before_rounding(entry)
+    evidence = f"The central 99% of our {len(draws):,} draws runs from {low:.5g} to {high:.5g}."
+    return Score("consistent" if least <= high and most >= low else "differs", median, evidence)
+
+
+def central(draws: Floats) -> tuple[float, float, float]:
+    """The median, between the ends of the central 99%."""
+    low, high = np.quantile(draws, [0.005, 0.995], method="inverted_cdf")
+    return float(low), float(np.median(draws)), float(high)
+
+
+def cause(entry: Entry, score: Score) -> str:
+    """The evidence, after the known cause if the verdict goes against the paper."""
+    if score.verdict not in ADVERSE:
+        return score.evidence
+    unexplained = "" if entry.is_claim else "No cause found."
+    return f"{entry.difference.cause if entry.difference else unexplained} {score.evidence}".strip()
+
+
+def surprise(entry: Entry, score: Score) -> str | None:
+    """How a score departs from the list of known differences, if it does."""
+    known = entry.difference
+    if score.verdict == "not applicable":
+        return None if entry.not_applicable else "was not computed"
+    if known is None:
+        return (
+            f"{score.verdict}, with {score.ours:.6g}, and is not listed" if score.verdict in ADVERSE else None
+        )
+    if score.verdict not in ADVERSE:
+        return f"is listed as a difference, but its verdict is {score.verdict}"
+    if not math.isclose(score.ours, known.ours, rel_tol=1e-9, abs_tol=known.tolerance):
+        return f"moved from the listed {known.ours:.6g} to {score.ours:.6g}"
+    return None
+
+
+def totals(rows: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, int]]:
+    """Scorecard rows counted by basis and then verdict. Only the bases that occur are given, then ``all``."""
+    counts = Counter((row["basis"], row["verdict"]) for row in rows)
+    table = {basis: {verdict: counts[basis, verdict] for verdict in VERDICTS} for basis in BASES}
+    table["all"] = {verdict: sum(counts[basis, verdict] for basis in BASES) for verdict in VERDICTS}
+    return {basis: row for basis, row in table.items() if basis == "all" or any(row.values())}
+
+
+def headline(counts: Mapping[str, int]) -> str:
+    """One row of ``totals`` as a sentence."""
+    good = counts["match"] + counts["consistent"]
+    values = (
+        f"{good} of {good + counts['differs']} printed values reproduced "
+        f"({counts['match']} match, {counts['consistent']} consistent); "
+    )
+    claims = f"{counts['holds']} of {counts['holds'] + counts['fails']} claims hold."
+    return values + claims if good + counts["differs"] else claims
+
+
+def closing(notebook: Mapping[str, Any]) -> dict[str, Any]:
+    """The ``totals`` and ``surprises`` that ``Report.finish`` left in an executed notebook, if any."""
+    outputs = (output for cell in notebook["cells"] for output in cell.get("outputs", []))
+    marks = (output.get("metadata", {}).get("rmlib", {}) for output in outputs)
+    return next((dict(mark) for mark in marks if "totals" in mark), {})
+
+
+def surprises(notebook: Mapping[str, Any]) -> list[str]:
+    """An executed notebook's new differences, moved differences and rows left out, a sentence each."""
+    return list(closing(notebook).get("surprises", []))
+
+
+def _before_rounding(entry: Entry) -> tuple[float, float]:
+    """The values that would be printed as this entry is."""
+    printed, unit = float(entry.printed), entry.unit
+    if not entry.truncated:
+        return printed - unit * (0.5 + _SLACK), printed + unit * (0.5 + _SLACK)
+    low, high = abs(printed) - unit * _SLACK, abs(printed) + unit * (1 - _SLACK)
+    return (-high, -low) if entry.printed.startswith("-") else (low, high)

@@ -1,0 +1,80 @@
+"""The index of a folder of runs, and the links between their pages."""
+
+import html
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from rmlib.report._scoring import scorecard
+from rmlib.runner._pages.layout import TEMPLATES, fill, save
+from rmlib.runner._pages.prose import sentence
+from rmlib.runner._pages.runs import Run
+
+_SIGNATURE = b'<meta name="generator" content="rmlib">'
+
+
+def write_index(folder: Path, runs: Iterable[Path]) -> None:
+    """Write ``index.html`` for these complete runs, and link their pages to it and to one another.
+
+    Links between pages are made here, and made afresh each time, because only now is it known which exist.
+    """
+    folder = Path(folder)
+    found = [Run(Path(run)) for run in sorted(runs)]
+    papers: dict[str, list[Run]] = defaultdict(list)
+    for run in found:
+        if run.scores:
+            papers[run.paper].append(run)
+    page = fill(
+        "index.html",
+        runs=found,
+        papers=papers,
+        figures={run: figures for run in found if (figures := run.figures())},
+        causes={run: causes for run in found if (causes := run.causes())},
+        has_scorecard=(folder / "scorecard.csv").is_file(),
+        verdicts=scorecard.VERDICTS,
+        totals=lambda some: scorecard.totals(row for run in some for row in run.scores),
+        headline=scorecard.headline,
+        sentence=sentence,
+        short=_short,
+    )
+    save(folder / "index.html", page)
+    with_pages = [run for run in found if run.page]
+    for run in with_pages:
+        if is_ours(run.path) and (linked := _linked(run, with_pages)) != run.page:
+            save(run.path, linked)
+
+
+def is_ours(path: Path) -> bool:
+    """Whether this file is a page that we wrote, and so may replace."""
+    try:
+        with open(path, "rb") as file:
+            return _SIGNATURE in file.read(300)
+    except OSError:
+        return False
+
+
+def _linked(run: Run, runs: list[Run]) -> str:
+    """A run's page, with its links to these runs and to no other."""
+    by_name = {other.name: other for other in runs}
+
+    def link(found: re.Match[str]) -> str:
+        name, _, anchor = html.unescape(found[1]).partition("#")
+        address = f' href="../{by_name[name].address(anchor)}"' if name in by_name else ""
+        return f'<a data-notebook="{found[1]}"{address}>'
+
+    def links(found: re.Match[str]) -> str:
+        markup = TEMPLATES.get_template("links.html").render(place=found[1], run=run, runs=runs)
+        return f"<!--{found[1]} links-->{markup}<!--end-->"
+
+    page = re.sub(r'<a data-notebook="([^"]*)"[^>]*>', link, run.page)
+    return re.sub(r"(?s)<!--(top|bottom) links-->.*?<!--end-->", links, page)
+
+
+def _short(value: Any) -> str:
+    """A value as text, with a long decimal cut to six digits. The CSV files keep the rest."""
+    text = str(value)
+    if not re.fullmatch(r"-?\d+\.\d+(e[-+]\d+)?", text):
+        return text
+    return f"{float(text):,.0f}" if 1e5 <= abs(float(text)) < 1e15 else f"{float(text):.6g}"

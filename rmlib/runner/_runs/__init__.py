@@ -1,0 +1,1 @@
+"""From a notebook and its parameters to a folder of results."""

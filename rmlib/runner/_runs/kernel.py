@@ -1,0 +1,174 @@
+"""Execute one notebook under papermill, in a kernel that owes nothing to the user's Jupyter settings."""
+
+import contextlib
+import json
+import logging
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+from papermill.translators import translate_parameters
+
+from rmlib.runner._runs.parallel import Stopped
+
+# Papermill would also print the failures that we report.
+logging.getLogger("papermill").addHandler(logging.NullHandler())
+
+_BLAS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_LONGEST_SOCKET_FOLDER = 80
+
+
+def execute(
+    source: str,
+    parameters: Mapping[str, Any],
+    *,
+    threads: int = 1,
+    cwd: Path | None = None,
+    on_cell: Callable[[int, int], None] = lambda done, total: None,
+    stopped: Callable[[], bool] = lambda: False,
+) -> tuple[NotebookNode, str | None]:
+    """The executed notebook, as far as it got, and why it failed if it did."""
+    given = nbformat.reads(source, as_version=4)
+    notebook = given
+
+    def started(**event: Any) -> None:
+        # Papermill returns nothing after a failure, so hold on to the copy that it fills in.
+        nonlocal notebook
+        notebook = event["notebook"]
+
+    def next_cell(cell: NotebookNode, cell_index: int) -> None:
+        is_code = [other.cell_type == "code" for other in notebook.cells]
+        on_cell(sum(is_code[:cell_index]), sum(is_code))
+
+    with tempfile.TemporaryDirectory(prefix="rmlib-", ignore_cleanup_errors=True) as temporary:
+        kernel = _Kernel(Path(temporary), threads, cwd)
+
+        def work() -> None:
+            with contextlib.closing(ensure_event_loop()):
+                papermill.execute_notebook(
+                    given,
+                    None,
+                    parameters=dict(parameters),
+                    kernel_name="python3",
+                    language="python",
+                    progress_bar=False,
+                    start_timeout=300,
+                    kernel_manager_class=kernel.manager_class(),
+                    on_notebook_start=started,
+                    on_cell_execute=next_cell,
+                    record_timing=False,
+                    coalesce_streams=True,
+                    iopub_timeout=60,
+                )
+
+        with ThreadPoolExecutor(1) as pool:
+            future = pool.submit(work)
+            try:
+                while wait([future], timeout=0.1).not_done:
+                    if stopped():
+                        raise Stopped
+            finally:
+                while not future.done():
+                    kernel.kill()
+                    wait([future], timeout=0.05)
+                if kernel.process is not None and kernel.process.stdin is not None:
+                    kernel.process.stdin.close()
+        error = future.exception()
+        for key in ("input_path", "output_path"):
+            notebook.metadata.get("papermill", {}).pop(key, None)
+        return notebook, None if error is None else _explain(error, kernel.log)
+
+
+def show_parameters(notebook: NotebookNode, parameters: Mapping[str, Any]) -> None:
+    """Rewrite the cell that papermill injected so that it sets these parameters, or drop it if none."""
+    notebook.metadata.setdefault("papermill", {})["parameters"] = dict(parameters)
+    for cell in list(notebook.cells):
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            cell.source = translate_parameters("python3", "python", parameters)
+            if not parameters:
+                notebook.cells.remove(cell)
+
+
+def replace_text(notebook: NotebookNode, old: str, new: str) -> NotebookNode:
+    """A copy in which every mention of one text is another."""
+    text = json.dumps(notebook).replace(json.dumps(old)[1:-1], json.dumps(new)[1:-1])
+    return nbformat.from_dict(json.loads(text))
+
+
+class _Kernel:
+    """How one kernel starts, and the means to kill it from another thread."""
+
+    def __init__(self, home: Path, threads: int, cwd: Path | None) -> None:
+        self.home, self.cwd, self.log = home, cwd, home / "kernel.log"
+        self.process: subprocess.Popen[bytes] | None = None
+        (home / "matplotlibrc").touch()
+        self.environment = {
+            **{name: value for name, value in os.environ.items() if name != "PYTHONSTARTUP"},
+            # The matrices here are small, and a sum split among threads rounds differently.
+            **dict.fromkeys(_BLAS, "1"),
+            **dict.fromkeys(("NUMBA_NUM_THREADS", "LOKY_MAX_CPU_COUNT"), str(threads)),
+            "IPYTHONDIR": str(home),
+            "MATPLOTLIBRC": str(home / "matplotlibrc"),
+            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        }
+
+    def manager_class(self) -> type[AsyncKernelManager]:
+        kernel = self
+        command = [sys.executable, "-P", "-m", "rmlib.runner._runs.launcher", "-f", "{connection_file}"]
+        spec = KernelSpec(argv=command, language="python")
+
+        class Manager(AsyncKernelManager):
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                return spec
+
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                self.connection_file = str(kernel.home / "kernel.json")
+                if os.name == "posix" and len(os.fsencode(kernel.home)) <= _LONGEST_SOCKET_FOLDER:
+                    # Kernels that start together can pick the same free port, but not the same file.
+                    self.transport, self.ip = "ipc", str(kernel.home / "socket")
+                with kernel.log.open("wb") as log:
+                    await super().start_kernel(
+                        extra_arguments=["--HistoryManager.enabled=False"],
+                        cwd=kernel.cwd,
+                        env=kernel.environment,
+                        stdin=subprocess.PIPE,
+                        stdout=log,
+                        stderr=log,
+                    )
+                kernel.process = self.provisioner.process  # type: ignore[union-attr]
+
+        return Manager
+
+    def kill(self) -> None:
+        if self.process is not None and self.process.poll() is None:
+            with contextlib.suppress(OSError):
+                if sys.platform == "win32":
+                    self.process.kill()
+                else:
+                    os.killpg(self.process.pid, 9)
+
+
+def _explain(error: BaseException, log: Path) -> str:
+    if isinstance(error, papermill.PapermillExecutionError):
+        message = re.sub(r"\x1b\[[0-9;]*m", "", error.evalue).strip()
+        if error.ename in ("ValueError", "NotIdentifiedError") and message:
+            return message
+        return f"{error.ename} in cell [{error.exec_count}]" + (f": {message}" if message else "")
+    if isinstance(error, DeadKernelError):
+        return "the kernel died: it was killed, ran out of memory or crashed"
+    last_words = log.read_text("utf-8", "replace").strip().splitlines()[-1:] if log.exists() else []
+    return ": ".join([f"the kernel could not run ({error})", *last_words])

@@ -1,0 +1,187 @@
+"""Find a notebook, and read and check its parameters without starting a kernel."""
+
+import ast
+import copy
+import difflib
+import io
+import json
+import os
+import tokenize
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from rmlib.report import check
+from rmlib.report._notebook import shipped
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """A notebook as it was when read, so that editing the file does not change runs under way."""
+
+    name: str
+    source: str
+    title: str
+    #: The source of each code cell, and of those tagged ``parameters`` and ``checks``.
+    code: tuple[str, ...]
+    parameters_cell: str
+    checks_cell: str
+
+    def defaults(self) -> dict[str, Any]:
+        namespace: dict[str, Any] = {}
+        self._execute("parameters", self.parameters_cell, namespace)
+        return {name: namespace[name] for name in self.meanings()}
+
+    def meanings(self) -> dict[str, str]:
+        """The comment beside each parameter."""
+        try:
+            statements = ast.parse(self.parameters_cell).body
+        except SyntaxError as error:
+            raise ValueError(f"the parameters cell of {self.name} is not plain Python: {error}") from None
+        tokens = tokenize.generate_tokens(io.StringIO(self.parameters_cell).readline)
+        comments = {token.start[0]: token.string for token in tokens if token.type == tokenize.COMMENT}
+        meanings = {}
+        for node in statements:
+            if isinstance(node, ast.Assign | ast.AnnAssign) and node.value is not None:
+                comment = comments.get(node.end_lineno or 0) or comments.get(node.lineno, "")
+                for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
+                    if isinstance(target, ast.Name):
+                        meanings[target.id] = comment.lstrip("# ")
+        return meanings
+
+    def settings(self, given: Mapping[str, Any]) -> check.Settings:
+        """Every parameter's clean value, once the notebook's own check has accepted those given."""
+        defaults = self.defaults()
+        check.require(defaults or not given, f"{self.name} has no cell tagged 'parameters' to change")
+        check.refuse_unknown(given, defaults)
+        check.require("output_dir" not in given, "output_dir is the run's own folder: choose it with --out")
+        namespace: dict[str, Any] = {}
+        self._execute("parameters", self.parameters_cell, namespace)
+        namespace.update(copy.deepcopy(dict(given)))
+        self._execute("checks", self.checks_cell, namespace, only_if="check.parameters")
+        found = [value for value in namespace.values() if isinstance(value, check.Settings)]
+        kinds = dict(found[0].kinds) if found else {}
+        guessed = {name: _guess(defaults[name], namespace[name]) for name in defaults if name not in kinds}
+        # A default that no kind was named for is the author's business, and stays as it is.
+        namespace.update({name: guessed[name](name, namespace[name]) for name in given if name in guessed})
+        if "check.parameters" not in self.checks_cell:
+            self._execute("checks", self.checks_cell, namespace)
+        settings = check.Settings({name: _plain(namespace[name]) for name in defaults})
+        settings.kinds = {name: (kinds | guessed)[name] for name in defaults}
+        return settings
+
+    def _execute(self, tag: str, cell: str, namespace: dict[str, Any], only_if: str = "") -> None:
+        try:
+            if only_if in cell:
+                exec(compile(cell, f"<{tag} cell>", "exec"), namespace)
+        except ValueError:
+            raise
+        except Exception as error:
+            raise ValueError(
+                f"the {tag} cell of {self.name}, run on its own, raised {type(error).__name__}: {error}"
+            ) from None
+
+
+def shipped_paths() -> list[Path]:
+    return sorted(path for path in shipped.NOTEBOOKS.glob("*.ipynb") if not path.name.startswith("."))
+
+
+def find(name: str | os.PathLike[str]) -> Notebook:
+    """The notebook with this number, full name or path."""
+    name, paths = os.fspath(name), shipped_paths()
+    path = Path(os.path.expanduser(name))
+    if path.suffix == ".ipynb" and path.is_file():
+        return read(path)
+    for candidate in paths:
+        if name in (candidate.name, candidate.stem) or name.zfill(2) == candidate.stem.split("_")[0]:
+            return read(candidate)
+    if path.suffix == ".ipynb" or path.name != name:
+        raise ValueError(f"there is no notebook file {name!r}")
+    stems = [candidate.stem for candidate in paths]
+    close = [stem for stem in stems if name.lower() in stem] or difflib.get_close_matches(name, stems, n=1)
+    hint = f"Did you mean {' or '.join(close)}?" if close else f"The notebooks are {', '.join(stems)}."
+    raise ValueError(f"there is no notebook {name!r}. {hint}")
+
+
+def read(path: Path) -> Notebook:
+    # Plain JSON, since nbformat is slow to import and a mistake should be reported at once.
+    try:
+        source = path.read_text(encoding="utf-8-sig")
+        cells = [
+            (cell["cell_type"], cell["metadata"].get("tags", []), "".join(cell["source"]))
+            for cell in json.loads(source)["cells"]
+        ]
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise ValueError(f"{path} is not a Jupyter notebook of format 4") from None
+    if any("injected-parameters" in tags for _, tags, _ in cells):
+        # An executed notebook starts again from its defaults, which are what the check sees.
+        whole = json.loads(source)
+        kept = zip(whole["cells"], cells, strict=True)
+        whole["cells"] = [cell for cell, (_, tags, _) in kept if "injected-parameters" not in tags]
+        source = json.dumps(whole)
+    code = [(tags, text) for kind, tags, text in cells if kind == "code"]
+    lines = (line for kind, _, text in cells if kind == "markdown" for line in text.splitlines())
+    return Notebook(
+        name=path.stem,
+        source=source,
+        title=next((line[2:].strip() for line in lines if line.startswith("# ")), ""),
+        code=tuple(text for _, text in code),
+        parameters_cell=next((text for tags, text in code if "parameters" in tags), ""),
+        checks_cell=next((text for tags, text in code if "checks" in tags), ""),
+    )
+
+
+def _guess(default: Any, value: Any) -> check.Kind:
+    """The kind of a parameter that the notebook does not check, from its default."""
+    if isinstance(default, bool):
+        return check.boolean()
+    if isinstance(default, int | float):
+        # "mean = 40" does not say that 40.5 is wrong, and "paths = 1000" does want 1e5 as a whole number.
+        return _whole_where_possible(check.number()) if isinstance(default, int) else check.number()
+    if isinstance(default, list | tuple) and default:
+        if all(isinstance(entry, str) for entry in default):
+            return check.texts()
+        if all(type(entry) in (int, float) for entry in default):
+            kind = check.numbers(length=(0, None))
+            return _whole_where_possible(kind) if all(type(entry) is int for entry in default) else kind
+    if isinstance(default, list | tuple | dict):
+        return check.nested()
+    kind = check.text() if isinstance(default, str) else check.Kind("anything", _anything, optional=True)
+    if isinstance(value, str | os.PathLike):
+        if os.path.isfile(value):
+            return replace(check.file(), optional=kind.optional)
+        if (file := str(value).rpartition(":")[0]).endswith(".py") and os.path.isfile(file):
+            return check.policy()
+    return kind
+
+
+def _whole_where_possible(kind: check.Kind) -> check.Kind:
+    def whole(value: Any) -> Any:
+        if isinstance(value, list):
+            return [whole(entry) for entry in value]
+        return int(value) if value == int(value) else value
+
+    return replace(kind, clean=lambda name, value: whole(kind.clean(name, value)))
+
+
+def _anything(name: str, value: Any) -> Any:
+    if not isinstance(value, check.Typed):
+        return value
+    if value.lower() in ("true", "false"):
+        return value.lower() == "true"
+    try:
+        read = check.nested()(name, value if value.startswith(("[", "{")) else [value])
+    except ValueError:
+        return str(value)
+    return read if value.startswith(("[", "{")) else read[0]
+
+
+def _plain(value: Any) -> Any:
+    """The value as JSON and papermill can hold it."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {str(key): _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    return value if value is None or isinstance(value, int | float) else str(value)

@@ -1,0 +1,88 @@
+"""What a result depends on, as hashes: the parameters, the input files and the code."""
+
+import ast
+import functools
+import hashlib
+import json
+import platform
+from collections.abc import Iterable, Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import rmlib
+from rmlib.report._notebook import shipped
+
+_PACKAGES = ("rm-notebooks", "numpy", "scipy", "pandas", "matplotlib", "numba", "papermill", "ipykernel")
+
+
+def digest(value: Any) -> str:
+    """The SHA-256 of a value that JSON can hold."""
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def library_digest() -> str:
+    """One hash of rmlib's source and shipped data, the same in a checkout and a wheel, on any system."""
+    package = Path(rmlib.__file__).parent
+    source = [path for path in package.rglob("*.py") if shipped.NOTEBOOKS not in path.parents]
+    data = [path for part in ("printed", "examples") for path in (shipped.NOTEBOOKS / part).glob("[!.]*.*")]
+    contents = (path.read_bytes().replace(b"\r\n", b"\n") for path in (*source, *data))
+    return digest(sorted(hashlib.sha256(content).hexdigest() for content in contents))
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            found[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            found[package] = "not installed"
+    return found
+
+
+def local_code(sources: Iterable[str | bytes]) -> list[Path]:
+    """The reader's own files that this code uses, directly or not, relative to the working directory.
+
+    They are the modules that it imports from there, and any YAML file of printed values that it names.
+    """
+    found: set[Path] = set()
+    waiting = list(sources)
+    while waiting:
+        for path in set(_used_files(waiting.pop())) - found:
+            found.add(path)
+            if path.suffix == ".py":
+                waiting.append(path.read_bytes())
+    return sorted(found)
+
+
+def _used_files(source: str | bytes) -> Iterator[Path]:
+    for name in _names(source):
+        if name.endswith((".yaml", ".yml")):
+            yield from [Path(name)] if Path(name).is_file() else []
+        elif Path(name, "__init__.py").is_file():
+            yield from Path(name).rglob("*.py")
+        elif Path(f"{name}.py").is_file():
+            yield Path(f"{name}.py")
+
+
+@functools.lru_cache(maxsize=1024)
+def _names(source: str | bytes) -> set[str]:
+    """The top-level modules that the source imports, and the YAML files that it names."""
+    if isinstance(source, str):
+        lines = source.splitlines()
+        source = "\n".join(line for line in lines if not line.lstrip().startswith(("%", "!")))
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):
+        return set()
+    modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    modules += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
+    texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+    files = {text for text in texts if text.endswith((".yaml", ".yml")) and len(text) < 250}
+    return {module.partition(".")[0] for module in modules} - {"rmlib"} | files

@@ -1,0 +1,1 @@
+"""A sweep's grid, and its runs on a cluster."""
