@@ -3,7 +3,6 @@
 A loop over neighbouring paths is always innermost. The processor's vectors then hold different paths, no sum
 is ever reordered, and the results are the same to the last bit whatever the width of those vectors.
 Conditions stand in for min and max, whose care over NaN is slow.
-The loops share one file because Numba's cache does not notice a change in another.
 """
 
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmlib._checks import Floats, Ints
+from rmlib._compiled import compiled, inlined
 
 Array = NDArray[Any]
 #: Paths handled together, few enough that their weights stay in the processor's cache.
@@ -30,14 +30,6 @@ class Layout(NamedTuple):
     full_tail: int
     square: int  #: the chances of buy-up, in ``side`` rows of ``side`` entries
     side: int
-
-
-def compiled(function: Any) -> Any:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(**options)(function)
 
 
 def threads() -> int:
@@ -60,7 +52,7 @@ def quantile_table(chances: Floats, cells: int) -> tuple[Floats, Array]:
     return cdf, np.array(guide, dtype=np.int32)
 
 
-@numba.njit(inline="always")
+@inlined
 def _scratch(rows: int, dtype: type) -> Array:
     """Zeros with a column for each lane. They start on a cache line, so that no vector straddles two."""
     flat: Array = np.zeros(rows * LANES + 16, dtype)
@@ -68,7 +60,7 @@ def _scratch(rows: int, dtype: type) -> Array:
     return flat[start : start + rows * LANES].reshape(rows, LANES)
 
 
-@numba.njit(inline="always")
+@inlined
 def _quantile(cdf: Floats, guide: Array, row: int, uniform: float) -> int:
     value = guide[row, int(uniform * guide.shape[1])]
     while cdf[row, value] <= uniform:
@@ -76,7 +68,7 @@ def _quantile(cdf: Floats, guide: Array, row: int, uniform: float) -> int:
     return value
 
 
-@numba.njit(inline="always")
+@inlined
 def _mix(table: Array, row: int, belief: Array, out: Array, into: int, lanes: int) -> None:
     """Add the mean of ``table[row]`` under each path's belief to ``out[into]``."""
     for s in range(0, len(belief), GROUP):
@@ -85,7 +77,7 @@ def _mix(table: Array, row: int, belief: Array, out: Array, into: int, lanes: in
             out[into, i] += a * belief[s, i] + b * belief[s + 1, i] + c * belief[s + 2, i]
 
 
-@numba.njit(inline="always")
+@inlined
 def _exp(x: np.float32) -> np.float32:
     """exp(x) for x <= 0, to within 1e-5, as exp(x / 32) ** 32. A library call would not vectorise."""
     f = np.float32

@@ -1,5 +1,4 @@
-"""The compiled loops behind repeated protection. They share a file because Numba's cache goes stale
-when a compiled function calls one in another.
+"""The compiled loops behind repeated protection.
 
 Arrays are shaped (paths, flights). ``spare`` is the capacity less the discount demand, so the full fare is
 offered ``max(limit, spare)`` seats. ``limits`` has one more column: the caller sets the first, and column
@@ -7,14 +6,14 @@ offered ``max(limit, spare)`` seats. ``limits`` has one more column: the caller 
 """
 
 import numpy as np
-from numba import njit
 
 from rmlib._checks import Floats, Ints
+from rmlib._compiled import compiled, inlined
 
 MAX_ENTROPY, KAPLAN_MEIER, SALES, DEMAND = range(4)
 
 
-@njit(cache=True)
+@compiled
 def invert(cdf: Floats, uniform: Floats) -> Ints:
     """The demand for each uniform draw. A table of starting points spares a bisection."""
     starts, demand = np.zeros(1024, np.int64), np.empty(uniform.shape, np.int64)
@@ -32,7 +31,7 @@ def invert(cdf: Floats, uniform: Floats) -> Ints:
     return demand
 
 
-@njit(cache=True)
+@compiled
 def follow_fractile(
     demand: Ints,
     spare: Ints,
@@ -76,7 +75,7 @@ def follow_fractile(
             limits[path, t + 1] = limit
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _pour(exact: Ints, censored: Ints, low: int, high: int, max_demand: int, work: Floats) -> None:
     """Set ``work[0]`` to the level of each pour of ``max_entropy``, from the highest sold-out point down.
 
@@ -109,7 +108,7 @@ def _pour(exact: Ints, censored: Ints, low: int, high: int, max_demand: int, wor
             size, empty = size + 1, 0
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _count_up(exact: Ints, levels: Floats, low: int, high: int, target: float) -> tuple[int, float]:
     """The first seat at which the poured counts add up to the target, and the margin on its nearer side."""
     total, level = 0.0, 0.0
@@ -123,7 +122,7 @@ def _count_up(exact: Ints, levels: Floats, low: int, high: int, target: float) -
     return len(exact) - 1, target - total
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _product(
     exact: Ints, censored: Ints, flights: int, low: int, high: int, share: float
 ) -> tuple[int, float, float, float]:
@@ -145,7 +144,7 @@ def _product(
     return len(exact) - 1, 1 - target / tail, 1 / max(passed, 1e-9), 0.0
 
 
-@njit(cache=True)
+@compiled
 def approximate(
     demand: Ints,
     spare: Ints,
@@ -167,7 +166,7 @@ def approximate(
                 limits[path, t + 1] = min(int(levels[path] + 0.5) + extra_seats, capacity)
 
 
-@njit(cache=True)
+@compiled
 def account(
     demand: Ints,
     spare: Ints,
