@@ -1,22 +1,14 @@
-"""Protection levels and revenue under a fitted model.
+"""Protection levels and revenue under a fitted model."""
 
-Independent classes go to ``optimal_protection``. Two correlated classes follow McGill's rule 3.7, as in
-``discount_limit``, but straight from the bivariate normal: a table of all pairs of demands for each segment
-of each resample would take minutes, and in a large cabin would not fit in memory.
-"""
+from functools import partial
 
 import numpy as np
-from scipy import special
 
 from rmlib._checks import Floats, Ints
 from rmlib.advice._routes.history import History
 from rmlib.advice._routes.model import Model
+from rmlib.control import _two_normal as two_normal
 from rmlib.control.nested import expected_revenue, optimal_protection
-from rmlib.estimation.truncated_normal import owen
-
-#: A limit that discount demand reaches more rarely is judged as if it were reached this often. Revenue
-#: hardly depends on such a limit, and the sales cannot vouch for the correlation farther out.
-RARELY = 0.01
 
 
 def fitted_levels(fares: Floats, capacities: Ints, model: Model) -> Floats:
@@ -24,9 +16,13 @@ def fitted_levels(fares: Floats, capacities: Ints, model: Model) -> Floats:
     levels = np.minimum(model.exceeded(fares[:2][-1] / fares[0])[:, :-1], capacities[:, None])
     levels[:, 1:] = np.nan
     if (joint := np.flatnonzero(~np.isnan(model.correlation))).size:
-        levels[joint, 0] = _joint_levels(model, joint, fares[1] / fares[0], capacities[joint])
+        full, discount = (partial(model.score, where=(joint, k)) for k in (0, 1))
+        levels[joint, 0] = two_normal.protection(
+            full, discount, model.correlation[joint], fares[1] / fares[0], capacities[joint]
+        )
     if len(fares) > 2:
-        # No level passes the sum of the seats that each class exceeds this rarely, however large the cabin.
+        # The search need not cover a large cabin: beyond the sum of these quantiles, a seat sells too
+        # seldom to beat even the cheapest fare.
         enough = np.nansum(model.exceeded(fares[-1] / fares[0] / len(fares))[:, :-1], axis=1) + 1
         for segment, known in enumerate(np.cumprod(~np.isnan(model.mean[:, :-1]), axis=1).sum(axis=1)):
             seats = int(min(enough[segment], capacities[segment]))
@@ -61,25 +57,10 @@ def revenue(history: History, model: Model, segment: int, peers: list[Ints], lev
         if np.isnan(model.mean[segment, -1]) and history.sold_out[peers[-1], -1].sum() > len(peers[-1]) / 2:
             demands[-1] = np.append(np.zeros(capacity), 1)
         return float(expected_revenue(fares, demands, capacity, levels))
-    seats = np.arange(1, capacity + 1)
-    full, discount = model.score(seats, (segment, 0)), model.score(seats, (segment, 1))
-    spill = owen(full[::-1], discount, model.correlation[segment])[0]
-    gains = fares[1] * special.ndtr(-discount) - fares[0] * spill  # of each discount seat, eq. 3.4
-    return float(fares[0] * special.ndtr(-full).sum() + gains[: capacity - levels[0]].sum())
+    full, discount = (partial(model.score, where=(segment, k)) for k in (0, 1))
+    return two_normal.revenue(full, discount, model.correlation[segment], fares, capacity, levels[0])
 
 
 def _optimal(fares: Floats, demands: list[Floats], capacity: int) -> Ints:
     """The levels of the dearest classes, which do not depend on any demand below them."""
     return np.asarray(optimal_protection(fares[: len(demands) + 1], [*demands, [1.0]], capacity))
-
-
-def _joint_levels(model: Model, segments: Ints, ratio: float, capacities: Ints) -> Ints:
-    """The least y with P(D1 > y | D2 >= C - y) <= ratio, by bisection in all segments at once."""
-    low, high = np.zeros_like(capacities), capacities
-    while (low < high).any():
-        y = (low + high) // 2
-        reached = model.score(np.maximum(capacities - y, 1), (segments, 1)).clip(max=-special.ndtri(RARELY))
-        spill = owen(model.score(y + 1, (segments, 0)), reached, model.correlation[segments])[0]
-        more = (spill > (ratio + 1e-10) * special.ndtr(-reached)) & (low < high)
-        low, high = np.where(more, y + 1, low), np.where(more, high, y)
-    return low
