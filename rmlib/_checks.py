@@ -1,5 +1,7 @@
 """Argument checks for the public functions. Each returns a clean copy or raises ``ValueError``."""
 
+from __future__ import annotations
+
 import math
 import reprlib
 from numbers import Real
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Seed = int | np.random.Generator
 
 #: A gain this small, relative to the fares, is a tie: rounding never decides a seat.
 TIE = 1e-10
@@ -61,6 +64,18 @@ def flag(name: str, value: object) -> bool:
     if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
         raise ValueError(f"{name} must be True or False, not {shown(value)}")
     return bool(value)
+
+
+def seed_sequence(seed: Seed) -> np.random.SeedSequence:
+    """The root of a function's random streams. A Generator is advanced, so a second call draws afresh.
+
+    The root's ``entropy`` is a whole number that gives the same root again when it is used as a seed.
+    """
+    if isinstance(seed, np.random.Generator):
+        return np.random.SeedSequence(int.from_bytes(seed.bytes(16)))
+    if not isinstance(seed, Real | np.ndarray):
+        raise ValueError(f"seed must be a whole number or a numpy.random.Generator, not {shown(seed)}")
+    return np.random.SeedSequence(whole("seed", seed))
 
 
 def numbers(name: str, values: Any, *, ndim: int | None = 1, at_least: float | None = None) -> Floats:
@@ -136,6 +151,24 @@ def same_order(name: str, values: Any, other_name: str, other: Any) -> None:
             raise ValueError(
                 f"{name} has the {what} of {other_name} in another order: sort both in the same way"
             )
+
+
+def matching_shapes(**arrays: NDArray[Any]) -> list[NDArray[Any]]:
+    """The arrays broadcast to one shape. The keywords are the names that a refusal gives them."""
+    try:
+        return list(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        shapes = ", ".join(str(array.shape) for array in arrays.values())
+        raise ValueError(f"{', '.join(arrays)} must have matching shapes, not {shapes}") from None
+
+
+def two_fares(discount_fare: Any, full_fare: Any) -> tuple[float, float]:
+    """A discount fare from 0 to the full fare, and a positive full fare."""
+    full = number("full_fare", full_fare, above=0)
+    discount = number("discount_fare", discount_fare, at_least=0)
+    if discount > full:
+        raise ValueError(f"discount_fare must be at most full_fare, {full_fare}, not {discount_fare}")
+    return discount, full
 
 
 def falling_fares(values: Any, *, ndim: int | None = 1) -> Floats:

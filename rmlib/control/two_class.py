@@ -59,11 +59,11 @@ def discount_limit(
     >>> discount_limit(joint, capacity=60, discount_fare=300, full_fare=500, goodwill=400, buy_up=0.25).limit
     38
     """
-    full_fare = checks.number("full_fare", full_fare, above=0)
+    discount_fare, full_fare = checks.two_fares(discount_fare, full_fare)
     closed, gains, reach = seat_gains(
         checks.probabilities_by_seat("joint", joint, ndim=2),
         capacity=checks.whole("capacity", capacity, at_most=MAX_CAPACITY),
-        discount_fare=checks.number("discount_fare", discount_fare, at_least=0, at_most=full_fare),
+        discount_fare=discount_fare,
         full_fare=full_fare,
         goodwill=checks.number("goodwill", goodwill, at_least=0),
         buy_up=checks.number("buy_up", buy_up, at_least=0, at_most=1),

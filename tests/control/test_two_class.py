@@ -91,7 +91,7 @@ def test_the_global_optimum_is_found_when_the_gain_changes_sign_twice():
         ({"joint": [0.5, 0.5]}, "2 axes"),
         ({"joint": [[0.5, 0.4]]}, "sums to 0.9"),
         ({"joint": [[np.nan, 1]]}, "finite"),
-        ({"discount_fare": 3}, "discount_fare must be at most 2"),
+        ({"discount_fare": 3}, "discount_fare must be at most full_fare, 2"),
         ({"buy_up": 1.5}, "buy_up must be at most 1, not 1.5"),
         ({"goodwill": -1}, "goodwill"),
         ({"capacity": True}, "capacity"),
