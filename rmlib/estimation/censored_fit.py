@@ -1,5 +1,7 @@
 """The result of a censored regression: estimates, predictions and the summary table."""
 
+from __future__ import annotations
+
 import html
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,10 +9,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import special, stats
 
 from rmlib import _checks as checks
 from rmlib._checks import Floats
+from rmlib.demand import Demand
 from rmlib.estimation._censored.expectation import expectation
 from rmlib.estimation._censored.sample import Sample, labels, table
 
@@ -70,6 +73,36 @@ class CensoredFit:
         rows = self._sample.regressors if regressors is None else self._new_rows(regressors)
         return self.coefficients[0] + rows @ self.coefficients[1:]
 
+    def demand(self, regressors: Any = None) -> Demand:
+        """One flight's demand, as a ``scipy.stats.norm`` with an entry for each class, ready for control.
+
+        The classes keep the order and names of the columns of sales, and control wants the dearest first.
+        The result holds each class's own distribution, and leaves out their correlation.
+
+        Parameters
+        ----------
+        regressors
+            That flight's, as one row for ``predict``. Leave them out only if the fit has none.
+
+        Examples
+        --------
+        >>> import rmlib
+        >>> sales = [[4, 8], [6, 9], [7, 12], [9, 11], [10, 12], [10, 10]]
+        >>> sold_out = [[0, 0], [0, 0], [0, 1], [0, 0], [1, 1], [1, 0]]
+        >>> demands = rmlib.censored_regression(sales, sold_out).demand()
+        >>> demands.mean().round(1), rmlib.optimal_protection([100, 60], demands, 15)
+        (array([ 8.2, 10.7]), array([7]))
+        """
+        names = self._sample.regressor_names
+        if regressors is None and names:
+            raise ValueError(f"regressors must give the flight's {checks.shown(list(names))}, as the fit had")
+        means = self.predict()[:1] if regressors is None else self.predict(regressors)
+        if len(means) != 1:
+            raise ValueError(f"regressors must describe one flight, not {len(means)}")
+        if self._sample.named_classes and self.correlation is not None:
+            return stats.norm(*(pd.Series(part, self._sample.class_names) for part in (means[0], self.sd)))
+        return stats.norm(means[0], self.sd)
+
     def intervals(self, level: float = 0.95) -> Floats:
         """The lower and upper end of a confidence interval for each of ``parameters``.
 
@@ -126,13 +159,13 @@ class CensoredFit:
 
     def _new_rows(self, regressors: Any) -> Floats:
         names = self._sample.regressor_names
-        if isinstance(regressors, pd.Series) and len(names) > 1:
-            regressors = regressors.to_frame().T
-        if (
-            self._sample.named
-            and isinstance(regressors, pd.DataFrame)
-            and (given := labels(regressors)) != names
-        ):
+        if isinstance(regressors, pd.Series):
+            is_row = len(names) > 1 or (self._sample.named_regressors and names[0] in regressors.index)
+            regressors = regressors.to_frame().T if is_row else regressors
+        elif np.isscalar(regressors):
+            regressors = [regressors]
+        by_name = self._sample.named_regressors and isinstance(regressors, pd.DataFrame)
+        if by_name and (given := labels(regressors)) != names:
             if unclear := [name for name in names if given.count(name) != 1 or names.count(name) != 1]:
                 raise ValueError(f"regressors must have the column {unclear[0]!r} once, as the fit had")
             regressors = regressors.iloc[:, [given.index(name) for name in names]]

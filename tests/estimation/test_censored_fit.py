@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from support.censored_flights import flights
 
-from rmlib import censored_regression
+from rmlib import censored_regression, optimal_protection
 
 SALES, SOLD_OUT, REGRESSORS = flights(100)
 FRAME = pd.DataFrame(REGRESSORS, columns=["fare", "<b>season</b>"])
@@ -94,3 +94,27 @@ def test_expected_demand_of_two_classes_against_a_grid(fit):
 def test_expected_demand_on_whole_seats_is_never_below_the_sales():
     sales = np.array([4, 5, 6] * 300 + [9])
     assert censored_regression(sales, sales == 9, whole_seats=True).expected_demand[-1] == 9
+
+
+def test_a_fitted_demand_goes_to_the_control_functions():
+    fit = censored_regression(SALES[:, ::-1], SOLD_OUT[:, ::-1], REGRESSORS)
+    demands, means = fit.demand([0.5, 9]), np.array([1, 0.5, 9]) @ fit.coefficients
+    assert_allclose([demands.mean(), demands.std()], [means, fit.sd])
+    littlewood = round(stats.norm.isf(0.6, means[0], fit.sd[0]))
+    assert optimal_protection([1, 0.6], demands, 145).tolist() == [littlewood]
+
+
+def test_the_demand_of_one_class_is_one_distribution():
+    plain = censored_regression(SALES[:, 0], SOLD_OUT[:, 0])
+    assert (plain.demand().mean(), plain.demand().std()) == pytest.approx((plain.coefficients[0], plain.sd))
+    fit = censored_regression(SALES[:, 0], SOLD_OUT[:, 0], FRAME.fare)
+    for flight in (0.5, [0.5], pd.Series({"season": 9, "fare": 0.5})):
+        assert fit.demand(flight).mean() == pytest.approx(fit.coefficients @ [1, 0.5])
+
+
+def test_a_demand_keeps_the_names_of_the_classes_and_is_for_one_flight(fit):
+    assert list(fit.demand(FRAME.iloc[0]).args[0].index) == ["M", "Y"]
+    with pytest.raises(ValueError, match="must give the flight's .'fare'"):
+        fit.demand()
+    with pytest.raises(ValueError, match="one flight, not 100"):
+        fit.demand(FRAME)

@@ -35,7 +35,8 @@ class Sample:
     regressors: Floats  # (n, r), as given
     class_names: tuple[str, ...]
     regressor_names: tuple[str, ...]
-    named: bool  # whether the regressors came with those names
+    named_classes: bool  # whether those names are the user's
+    named_regressors: bool
 
     def standardised(self, row: Floats) -> tuple[Floats, Floats, float]:
         """The inverse of ``parameters``: weights on the basis, deviations and the correlation."""
@@ -122,7 +123,8 @@ def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool
         regressors=columns,
         class_names=class_names,
         regressor_names=names,
-        named=bool(labels(regressors)),
+        named_classes=bool(labels(sales)),
+        named_regressors=bool(labels(regressors)),
     )
 
 
