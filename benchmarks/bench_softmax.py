@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from scipy import special, stats
 
 from rmlib import BuyUpModel, Scenario
+from rmlib.learning.buy_up import tables_of
 from rmlib.learning.buy_up_policies import SoftMax
 from rmlib.learning.buy_up_simulator import BuyUpRuns, simulate_buy_up
 
@@ -53,7 +54,12 @@ def ours(paths: int) -> BuyUpRuns:
 
 def plain(chunk: int) -> NDArray[np.float64]:
     """Each period's mean revenue."""
-    rng, true, tables, totals = np.random.default_rng(1), SCENARIOS[TRUTH], MODEL._outcomes, np.zeros(PERIODS)
+    rng, true, tables, totals = (
+        np.random.default_rng(1),
+        SCENARIOS[TRUTH],
+        tables_of(MODEL).outcomes,
+        np.zeros(PERIODS),
+    )
     discount_cdf, full_cdf = true.discount.cumsum(), true.full.cumsum()
     for _ in range(PLAIN_PATHS // chunk):
         belief = np.tile(PRIOR, (chunk, 1))

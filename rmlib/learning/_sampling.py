@@ -5,22 +5,11 @@ Call these from Python, never from a compiled loop: Numba's cache does not notic
 
 from __future__ import annotations
 
-from typing import Any
-
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from rmlib._checks import Floats, Ints
-
-
-def compiled(function: Any) -> Any:
-    """Compile a loop with Numba, and cache it where a folder for that can be written."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
+from rmlib._compiled import compiled
 
 
 class Sampler:
@@ -41,6 +30,12 @@ class Sampler:
             self._cdf, self._starts, uniforms.ravel(), None if rows is None else rows.ravel()
         )
         return draws.reshape(uniforms.shape)
+
+
+def cumulative(chances: Floats) -> Floats:
+    """Sums along the last axis that end at exactly 1."""
+    cdf = chances.cumsum(axis=-1)
+    return cdf / cdf[..., -1:]
 
 
 @compiled

@@ -5,27 +5,24 @@ probability, and then the full-fare customers come. The seller's doubt is a *bel
 of a list of scenarios.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from itertools import combinations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from rmlib import _checks as checks
 from rmlib._checks import Floats, Ints
-from rmlib.control.two_class import DiscountLimit, choose_limit, seat_gains
+from rmlib.control.two_class import DiscountLimit
 from rmlib.demand import Demand, is_distribution, seat_probabilities
 from rmlib.learning._buy_up.exact import future_revenue
-from rmlib.learning._buy_up.outcomes import Outcomes
+from rmlib.learning._buy_up.tables import LEAST_BELIEF, MAX_CAPACITY, Tables, impossible, read_only
 
 __all__ = ["BuyUpModel", "Scenario"]
-
-MAX_CAPACITY = 2000
-MAX_DISCOUNT_DEMAND = 10_000
-#: A scenario that is still possible keeps at least this belief, so that underflow never rules it out.
-LEAST_BELIEF = 1e-150
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,6 +38,7 @@ class Scenario:
 
     Examples
     --------
+    >>> from rmlib import Scenario
     >>> Scenario(discount=[0, 0.5, 0.5], full=[0.9, 0.1], buy_up=0.2).buy_up
     0.2
     """
@@ -76,6 +74,7 @@ class BuyUpModel:
     --------
     Two discount customers, and no others, come for two seats:
 
+    >>> from rmlib import BuyUpModel, Scenario
     >>> scenarios = [Scenario(discount=[0, 0, 1], full=[1], buy_up=alpha) for alpha in (0.1, 0.8)]
     >>> model = BuyUpModel(scenarios, capacity=2, discount_fare=50, full_fare=100)
     >>> model.revenues.round(2)
@@ -100,15 +99,21 @@ class BuyUpModel:
         if not self.scenarios or not all(isinstance(one, Scenario) for one in self.scenarios):
             raise ValueError(f"scenarios must be a list of Scenario objects, not {checks.shown(scenarios)}")
         self.capacity = checks.whole("capacity", capacity, at_most=MAX_CAPACITY)
-        self.full_fare = checks.number("full_fare", full_fare, above=0)
-        self.discount_fare = checks.number("discount_fare", discount_fare, at_least=0)
-        if self.discount_fare > self.full_fare:
-            raise ValueError(f"discount_fare must be at most full_fare, {full_fare}, not {discount_fare}")
+        self.discount_fare, self.full_fare = checks.two_fares(discount_fare, full_fare)
         self.min_limit = checks.whole("min_limit", min_limit, at_most=self.capacity)
 
-        closed, gains, reach = zip(*map(self._seat_gains, self.scenarios), strict=True)
-        self._gains, self._reach = np.array(gains), np.array(reach)
-        self.revenues = read_only(np.column_stack([closed, self._gains]).cumsum(axis=1))
+        count = len(self.scenarios)
+        self._labelled = pd.Series(0, scenarios.index if isinstance(scenarios, pd.Series) else range(count))
+        self._tables = Tables(
+            [one.discount for one in self.scenarios],
+            [one.full for one in self.scenarios],
+            [one.buy_up for one in self.scenarios],
+            self.capacity,
+            self.discount_fare,
+            self.full_fare,
+            self.min_limit,
+        )
+        self.revenues = self._tables.revenues
 
     def __repr__(self) -> str:
         return (
@@ -121,7 +126,7 @@ class BuyUpModel:
             raise AttributeError(f"{name} cannot change, as the revenues rest on it: make a new model")
         super().__setattr__(name, value)
 
-    def __deepcopy__(self, memo: dict[int, object]) -> "BuyUpModel":
+    def __deepcopy__(self, memo: dict[int, object]) -> BuyUpModel:
         # Nothing in a model changes, and a policy that holds one is copied for every batch of paths.
         return self
 
@@ -151,17 +156,23 @@ class BuyUpModel:
         -------
         The ``limit``; the expected discounted ``revenue`` of all periods, v; and ``revenues``, the same for
         each first limit from 0 with the best limits afterwards, G. None below ``min_limit`` is chosen.
+
+        Raises
+        ------
+        ValueError
+            If the prior is not a probability for each scenario, or the problem is too large.
         """
-        belief = self._belief(prior)
+        belief = belief_of(self, prior)
         periods = checks.whole("periods", periods, at_least=1)
         seen = checks.flag("lost_sales_seen", lost_sales_seen)
         factor = checks.number("discount_factor", discount_factor, at_least=0, at_most=1)
-        gains, reach, revenues = belief @ self._gains, belief @ self._reach, belief @ self.revenues
+        tables = self._tables
+        gains, reach, revenues = belief @ tables.gains, belief @ tables.reach, belief @ tables.revenues
         if periods > 1:
-            start, steps = future_revenue(self, belief, periods - 1, seen, factor)
+            start, steps = future_revenue(tables, belief, periods - 1, seen, factor)
             gains = gains + factor * steps
             revenues = revenues + factor * np.append(start, steps).cumsum()
-        limit = choose_limit(gains, reach, scale=self.full_fare, min_limit=self.min_limit)
+        limit = tables.choose(gains, reach)
         return DiscountLimit(limit, float(revenues[limit]), read_only(revenues))
 
     def likelihood(
@@ -184,17 +195,16 @@ class BuyUpModel:
             and s22 in equation (4). If lost sales are seen, the seats asked for: x1, x21 and x22 in (3).
         """
         given = {"limit": limit, "discount": discount, "buy_up": buy_up, "full": full}
-        figures = [checks.wholes(name, value, ndim=None) for name, value in given.items()]
-        try:
-            figures = list(np.broadcast_arrays(*figures))
-        except ValueError:
-            shapes = {name: one.shape for name, one in zip(given, figures, strict=True)}
-            raise ValueError(f"the figures must have matching shapes, not {shapes}") from None
+        for (name, value), (other_name, other) in combinations(given.items(), 2):
+            checks.same_order(other_name, other, name, value)
+        figures = checks.matching_shapes(
+            **{name: checks.wholes(name, one, ndim=None) for name, one in given.items()}
+        )
         if (figures[0] > self.capacity).any():
             raise ValueError(f"limit must be at most the capacity, {self.capacity}, not {figures[0].max()}")
         if checks.flag("lost_sales_seen", lost_sales_seen):
-            return self._outcomes.of_demand(*figures)
-        return self._outcomes.of_sales(*figures)
+            return self._tables.outcomes.of_demand(*figures)
+        return self._tables.outcomes.of_sales(*figures)
 
     def update(
         self,
@@ -208,9 +218,10 @@ class BuyUpModel:
     ) -> Floats:
         """The belief after one period's figures, or after a list of periods, by Bayes' rule (5).
 
-        The figures are those of ``likelihood``.
+        The figures are those of ``likelihood``. Returns a probability for each scenario, and raises
+        ``ValueError`` if the figures rule out every scenario that the prior allows.
         """
-        belief = self._belief(prior)
+        belief = belief_of(self, prior)
         chances = self.likelihood(
             limit=limit, discount=discount, buy_up=buy_up, full=full, lost_sales_seen=lost_sales_seen
         ).reshape(-1, len(belief))
@@ -224,44 +235,16 @@ class BuyUpModel:
         weights = np.exp(logs[-1] - logs[-1].max())
         return np.where(np.isinf(logs[-1]), 0, np.maximum(weights / weights.sum(), LEAST_BELIEF))
 
-    @cached_property
-    def _outcomes(self) -> Outcomes:
-        return Outcomes(self.scenarios, self.capacity)
 
-    @cached_property
-    def _own_limits(self) -> Ints:
-        """The best limit in each scenario."""
-        return np.array([self.best_limit(certain).limit for certain in np.eye(len(self.scenarios))])
-
-    def _seat_gains(self, scenario: Scenario) -> tuple[float, Floats, Floats]:
-        largest = len(seat_probabilities(scenario.discount)) - 1
-        if largest > MAX_DISCOUNT_DEMAND:
-            raise ValueError(f"discount demand must end by {MAX_DISCOUNT_DEMAND:,}, but reaches {largest:,}")
-        discount = seat_probabilities(scenario.discount, max(largest, self.capacity))
-        return seat_gains(
-            np.outer(discount, seat_probabilities(scenario.full, self.capacity)),
-            capacity=self.capacity,
-            discount_fare=self.discount_fare,
-            full_fare=self.full_fare,
-            buy_up=scenario.buy_up,
-        )
-
-    def _belief(self, prior: ArrayLike) -> Floats:
-        belief = checks.probabilities("prior", prior)
-        if len(belief) != len(self.scenarios):
-            count = len(self.scenarios)
-            raise ValueError(f"prior must have an entry for each of the {count} scenarios, not {len(belief)}")
-        return belief
+def tables_of(model: BuyUpModel) -> Tables:
+    """The model's tables, which the policies and the simulator share."""
+    return model._tables
 
 
-def impossible(period: int, limit: int, discount: int, buy_up: int, full: int) -> ValueError:
-    return ValueError(
-        f"every scenario that is still believed rules out the observation of period {period}: limit={limit}, "
-        f"discount={discount}, buy_up={buy_up}, full={full}. Check the figures, or give some belief to a "
-        "scenario that allows them"
-    )
-
-
-def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array
+def belief_of(model: BuyUpModel, prior: ArrayLike) -> Floats:
+    """The prior, checked against the model's scenarios."""
+    belief, count = checks.probabilities("prior", prior), len(model.scenarios)
+    if len(belief) != count:
+        raise ValueError(f"prior must have an entry for each of the {count} scenarios, not {len(belief)}")
+    checks.same_order("prior", prior, "scenarios", model._labelled)
+    return belief

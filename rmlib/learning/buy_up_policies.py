@@ -1,5 +1,7 @@
 """The policies that Luo, Guo and Wang 2023 compare in section 5, in the form of ``rmlib.learning.policy``."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
@@ -8,7 +10,8 @@ import numpy as np
 from rmlib import _checks as checks
 from rmlib._checks import TIE, Floats, Ints
 from rmlib.learning._buy_up import kernel
-from rmlib.learning.buy_up import BuyUpModel, read_only
+from rmlib.learning._buy_up.tables import read_only
+from rmlib.learning.buy_up import BuyUpModel, tables_of
 from rmlib.learning.policy import Seen
 
 __all__ = ["Clairvoyant", "SeenPeriod", "SoftMax", "myopic", "thompson"]
@@ -42,15 +45,16 @@ class SeenPeriod(Seen):
 
 def myopic(seen: SeenPeriod) -> Ints:
     """The limit that earns most in this period under the belief, as ``model.best_limit(belief)`` gives it."""
-    model = seen.model
-    gains = (model._gains - TIE * model.full_fare * model._reach)[:, model.min_limit :]
+    model = tables_of(seen.model)
+    gains = (model.gains - TIE * model.full_fare * model.reach)[:, model.min_limit :]
     useful = np.flatnonzero((gains > 0).any(axis=0)).max(initial=-1) + 1
     return kernel.best_limits(_by_scenario(seen), kernel.by_limit(gains[:, :useful], float), model.min_limit)
 
 
 def thompson(seen: SeenPeriod) -> Ints:
     """Draw a scenario from the belief, and set the limit that would be best if it were true."""
-    return seen.model._own_limits[kernel.draw_scenarios(_by_scenario(seen), seen.rng.random(seen.paths))]
+    drawn = kernel.draw_scenarios(_by_scenario(seen), seen.rng.random(seen.paths))
+    return tables_of(seen.model).own_limits[drawn]
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class Clairvoyant:
 
     def __call__(self, seen: SeenPeriod) -> int:
         scenario = checks.whole("scenario", self.scenario, at_most=len(seen.model.scenarios) - 1)
-        return int(seen.model._own_limits[scenario])
+        return int(tables_of(seen.model).own_limits[scenario])
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,7 @@ class SoftMax:
 
     Examples
     --------
+    >>> from rmlib.learning.buy_up_policies import SoftMax
     >>> SoftMax(lambda period: 170_090 / (30 + 50 * period), max_limit=100).temperature(1)
     2126.125
     """
@@ -122,4 +127,4 @@ def _by_scenario(seen: SeenPeriod) -> Floats:
     belief = np.ascontiguousarray(np.transpose(seen.belief), dtype=float).view()
     if belief.shape[::-1] != (shape := (seen.paths, len(seen.model.scenarios))):
         raise ValueError(f"belief must have the shape {shape}, not {belief.shape[::-1]}")
-    return read_only(belief)  # or the loops would be compiled twice
+    return read_only(belief)  # Numba would compile each loop a second time for a writable array

@@ -10,11 +10,12 @@ Paths run in batches. Each batch gets its own copy of the policy and an empty ``
 keep state in either.
 """
 
-import copy
+from __future__ import annotations
+
 import hashlib
 import sys
 import types
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmlib import _checks as checks
 from rmlib._checks import Ints
 
 __all__ = ["Policy", "Seen", "load_policy"]
@@ -58,7 +58,10 @@ Policy = Callable[[Any], ArrayLike]
 
 
 def load_policy(reference: str) -> Policy:
-    """The policy that ``"my_file.py:name"`` names. A class is called without arguments to make one."""
+    """The policy that ``"my_file.py:name"`` names. A class is called without arguments to make one.
+
+    Raises ``ValueError`` if there is no such file or name. The file is run, so load only what you trust.
+    """
     file, _, name = reference.rpartition(":")
     if not file or not name.isidentifier():
         raise ValueError(f"policy must look like 'my_file.py:name', not {reference!r}")
@@ -74,44 +77,3 @@ def load_policy(reference: str) -> Policy:
     if not callable(policy):
         raise ValueError(f"policy names {name!r}, but {file} defines no function or class of that name")
     return policy() if isinstance(policy, type) else policy
-
-
-def check_names(policies: Mapping[str, Policy]) -> None:
-    if not (isinstance(policies, Mapping) and policies and all(isinstance(name, str) for name in policies)):
-        raise ValueError(f"policies must map names to one or more policies, not {checks.shown(policies)}")
-
-
-def fresh_copy(name: str, policy: Policy) -> Policy:
-    """A copy for one batch of paths, so that the caller's object never changes."""
-    if isinstance(policy, type):
-        raise ValueError(f"policy {name!r} is a class. Pass an instance of it: {policy.__name__}(...)")
-    if not callable(policy):
-        raise ValueError(
-            f"policy {name!r} must be a function or a callable object, not {checks.shown(policy)}"
-        )
-    return copy.deepcopy(policy)
-
-
-def policy_stream(seed: int, batch: int, name: str) -> np.random.Generator:
-    """A stream that depends on the policy's name alone, so that adding a policy disturbs no other."""
-    digest = int.from_bytes(hashlib.sha256(name.encode()).digest()[:4])
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1, batch, digest)))
-
-
-def demand_stream(seed: int, batch: int) -> np.random.Generator:
-    """The stream behind one batch's customers, whom every policy meets alike."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, batch)))
-
-
-def ask(name: str, policy: Policy, seen: Seen, *, low: int, high: int) -> Ints:
-    """The policy's limits, checked: a whole number from ``low`` to ``high`` for each path."""
-    label = f"the limits from policy {name!r} in period {seen.period}"
-    limits = np.asarray(policy(seen))
-    if limits.dtype.kind not in "iu":
-        limits = checks.wholes(label, limits, ndim=None, at_least=None)
-    if limits.shape not in ((), (seen.paths,)):
-        raise ValueError(f"{label} must be one number or {seen.paths} of them, not shaped {limits.shape}")
-    if limits.min() < low or limits.max() > high:
-        stray = limits.min() if limits.min() < low else limits.max()
-        raise ValueError(f"{label} must lie from {low} to {high}, but hold {stray}")
-    return np.broadcast_to(limits.astype(np.int64), (seen.paths,))

@@ -5,6 +5,9 @@ answer: it learns from each flight after which it is called. Passed to the simul
 flights at a time and sets the same limits.
 """
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -157,3 +160,10 @@ class StochasticApproximation(Learner):
         memory["flights"] += len(steps)
         settings = seen.fare_ratio, self.extra_seats, seen.capacity
         kernels.approximate(demand, spare, limits, memory["levels"], steps, *settings)
+
+
+def fast_path(policy: object) -> Callable[[SeenFlight, Ints, Ints, Ints], None] | None:
+    """A built-in policy's loop over many flights. A subclass with its own ``__call__`` has none."""
+    return (
+        policy._advance if isinstance(policy, Learner) and type(policy).__call__ is Learner.__call__ else None
+    )

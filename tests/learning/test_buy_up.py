@@ -185,3 +185,14 @@ def test_the_model_does_not_load_numba():
         "sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_labels_in_another_order_are_refused():
+    scenarios = pd.Series({a: Scenario(discount=[0, 0, 1], full=[1], buy_up=a) for a in (0.1, 0.8)})
+    model = BuyUpModel(scenarios, capacity=2, discount_fare=50, full_fare=100)
+    prior, sold = pd.Series({0.1: 0.9, 0.8: 0.1}), pd.Series({"Mon": 1, "Tue": 2})
+    assert model.best_limit(prior).limit == 2
+    with pytest.raises(ValueError, match="prior has the rows of scenarios in another order"):
+        model.best_limit(prior[::-1])
+    with pytest.raises(ValueError, match="discount has the rows of limit in another order"):
+        model.update(prior, limit=sold, discount=sold[::-1], buy_up=0, full=0)

@@ -5,11 +5,11 @@ from scipy import special, stats
 from support.buy_up_reference import listing, tiny_cabin
 
 from rmlib import BuyUpModel, Scenario
-from rmlib.learning import buy_up_simulator
+from rmlib.learning._asking import demand_stream, policy_stream
+from rmlib.learning._buy_up import batches
 from rmlib.learning._buy_up import kernel as buy_up_kernel
 from rmlib.learning.buy_up_policies import Clairvoyant, SoftMax, myopic, thompson
 from rmlib.learning.buy_up_simulator import simulate_buy_up
-from rmlib.learning.policy import demand_stream, policy_stream
 
 MODEL, PRIOR, TRUTH, TAU = tiny_cabin(), np.array([0.1, 0.1, 0.2, 0.4, 0.2]), 2, 9.0
 POLICIES = {
@@ -67,7 +67,7 @@ def plain_batch(name, seen, periods, paths, batch):
 
 @either
 def test_every_figure_equals_plain_numpy_on_the_same_draws(seen, monkeypatch):
-    monkeypatch.setattr(buy_up_simulator, "BATCH", 600)
+    monkeypatch.setattr(batches, "BATCH", 600)
     ours, totals = run(lost_sales_seen=seen, periods=4, paths=1000), {}
     for name in POLICIES:
         limits, belief = np.concatenate(
@@ -106,8 +106,15 @@ def test_the_first_two_periods_match_their_exact_expectations(seen):
         assert abs(history.belief[name, 1] - belief) <= 4 * history.belief_se[name, 1]
 
 
+def test_a_generator_seeds_a_run_and_the_summary_is_of_the_last_period():
+    first, again = (run(seed=np.random.default_rng(1)) for _ in range(2))
+    assert first.history.equals(again.history) and not first.history.equals(run().history)
+    assert first.summary().lost.tolist() == first.history.query("period == 3").lost.tolist()
+    assert all(name in repr(first) for name in POLICIES)
+
+
 def test_results_do_not_depend_on_threads_or_other_policies_but_do_on_the_seed(monkeypatch):
-    monkeypatch.setattr(buy_up_simulator, "BATCH", 50)
+    monkeypatch.setattr(batches, "BATCH", 50)
     runs = []
     for threads in (1, 3):
         monkeypatch.setattr(buy_up_kernel, "threads", lambda threads=threads: threads)
@@ -146,7 +153,7 @@ def test_a_policy_keeps_state_within_a_batch_and_the_callers_object_is_unchanged
             self.level += 1
             return self.level
 
-    monkeypatch.setattr(buy_up_simulator, "BATCH", 200)
+    monkeypatch.setattr(batches, "BATCH", 200)
     climb = Climb()
     assert run({"climb": climb}).history.limit.tolist() == [1, 2, 3] and climb.level == 0
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from rmlib.learning.policy import Seen, ask, fresh_copy, load_policy
+from rmlib.learning._asking import ask, fresh_copy
+from rmlib.learning.policy import Seen, load_policy
 
 SEEN = Seen(period=1, paths=3, capacity=9, limit=None, rng=np.random.default_rng(0), memory={})
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import rmlib
-from rmlib.learning import protection
+from rmlib.learning._protection import batches
 from rmlib.learning.protection import simulate_protection
 from rmlib.learning.protection_policies import MaxEntropy, StochasticApproximation
 
@@ -85,6 +85,23 @@ def test_difference_is_paired():
     assert (np.abs(gap["mean"] - flights * (chance - 0.4)) < 4 * error).all()
 
 
+def test_a_generator_seeds_a_run_and_the_summary_is_of_the_last_checkpoint():
+    rng = np.random.default_rng(1)
+    first, second, again = (
+        simulate({"a": LEARNER}, seed=one, checkpoints=[3, 30])
+        for one in (rng, rng, np.random.default_rng(1))
+    )
+    assert first.history.equals(again.history) and not first.history.equals(second.history)
+    revenue = first.history.query("flight == 30").revenue.mean()
+    assert first.summary().revenue.to_dict() == {("a", 30): pytest.approx(revenue)}
+    assert f"{revenue:.2f}" in repr(first)
+
+
+def test_limits_labelled_in_another_order_than_the_paths_are_refused():
+    with pytest.raises(ValueError, match="another order"):
+        simulate({"a": lambda seen: pd.Series([5, 4, 3, 2, 1]).sort_values()})
+
+
 def test_a_path_depends_on_the_seed_and_its_number_alone(monkeypatch):
     policies = {"a": LEARNER, "b": StochasticApproximation(start=2), "c": lambda seen: seen.period % 12}
     settings = {"discount_demand": DISCOUNT, "checkpoints": [1, 7, 8, 30]}
@@ -93,8 +110,8 @@ def test_a_path_depends_on_the_seed_and_its_number_alone(monkeypatch):
     large = simulate({"first": fixed(1), **policies}, flights=50, paths=9, **settings).history
     large = large[(large["policy"] != "first") & (large["path"] < 5)]
     assert (large.to_numpy() == small.history.to_numpy()).all()
-    monkeypatch.setattr(protection, "BATCH", 2)
-    monkeypatch.setattr(protection, "CHUNK", 14)
+    monkeypatch.setattr(batches, "BATCH", 2)
+    monkeypatch.setattr(batches, "CHUNK", 14)
     pieces = simulate(policies, **settings)
     pd.testing.assert_frame_equal(pieces.history, small.history)
     pd.testing.assert_frame_equal(pieces.sales, small.sales)

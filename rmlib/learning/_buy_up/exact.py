@@ -7,14 +7,11 @@ never scaled to sum to one. They have a row for each history and a column for ea
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rmlib._checks import TIE, Floats
-
-if TYPE_CHECKING:
-    from rmlib.learning.buy_up import BuyUpModel
+from rmlib.learning._buy_up.tables import Tables
 
 #: The most histories, and the most histories x limits x scenarios. Either takes a minute or two.
 MAX_HISTORIES = 1e9
@@ -29,41 +26,42 @@ Block = Iterable[Floats]
 
 
 def future_revenue(
-    model: "BuyUpModel", prior: Floats, periods: int, seen: bool, factor: float
+    tables: Tables, prior: Floats, periods: int, seen: bool, factor: float
 ) -> tuple[float, Floats]:
     """The most that ``periods`` more periods earn after a first limit of 0, and what each seat adds to it."""
-    allowed = model.revenues[:, model.min_limit :]
+    allowed = tables.revenues[:, tables.min_limit :]
     horizon = periods if factor == 1 else (1 - factor**periods) / (1 - factor)
     clairvoyant = horizon * float(prior @ allowed.max(axis=1))
     if np.count_nonzero(prior) == 1 or allowed.shape[1] == 1:
-        return clairvoyant, np.zeros(model.capacity)
+        return clairvoyant, np.zeros(tables.capacity)
 
-    solver = _Solver(model, prior, seen, factor)
+    solver = _Solver(tables, prior, seen, factor)
     solver.check_size(periods)
     opened, closed = solver.first_losses(periods)
-    # Two neighbouring limits share every outcome but these, so a step stays exact where demand seldom gets.
+    # Limits b and b + 1 differ only where discount demand reaches b. Summing those outcomes alone keeps the
+    # step accurate even where they are very rare.
     steps = closed[:-1] - opened - closed[1:]
-    steps[np.abs(steps) <= 10 * NEGLIGIBLE * model.full_fare * solver.reach[:-1]] = 0
+    steps[np.abs(steps) <= 10 * NEGLIGIBLE * tables.full_fare * solver.reach[:-1]] = 0
     return clairvoyant - closed[0], steps
 
 
 class _Solver:
-    def __init__(self, model: "BuyUpModel", prior: Floats, seen: bool, factor: float) -> None:
-        self.model, self.seen, self.factor = model, seen, factor
+    def __init__(self, tables: Tables, prior: Floats, seen: bool, factor: float) -> None:
+        self.tables, self.seen, self.factor = tables, seen, factor
         self.live = np.flatnonzero(prior)
         self.prior = prior[self.live]
-        revenues = model.revenues[self.live]
-        self.regrets = (revenues[:, model.min_limit :].max(axis=1, keepdims=True) - revenues).T
+        revenues = tables.revenues[self.live]
+        self.regrets = (revenues[:, tables.min_limit :].max(axis=1, keepdims=True) - revenues).T
         # A limit outside the scenarios' own best limits loses to a nearer one, by Proposition 1.
-        best = model.min_limit + self.regrets[model.min_limit :].argmin(axis=0)
+        best = tables.min_limit + self.regrets[tables.min_limit :].argmin(axis=0)
         self.own_regrets = self.regrets[np.unique(best)]
         self.other_regrets = self.regrets[np.setdiff1d(np.arange(best.min(), best.max()), best)]
         self.least_other_regret = self.other_regrets.min(axis=0, initial=self.regrets.max())
 
-        self.discount = model._outcomes.discount[:, self.live]
-        self.full = model._outcomes.full[:, self.live]
-        self.full_tail = model._outcomes.full_tail[:, self.live]
-        self.reach = (self.discount @ self.prior)[::-1].cumsum()[::-1][: model.capacity + 1]
+        self.discount = tables.outcomes.discount[:, self.live]
+        self.full = tables.outcomes.full[:, self.live]
+        self.full_tail = tables.outcomes.full_tail[:, self.live]
+        self.reach = (self.discount @ self.prior)[::-1].cumsum()[::-1][: tables.capacity + 1]
         self.demands = np.flatnonzero(self.discount.any(axis=1))
         # Where the scenarios agree on full-fare demand, it teaches nothing and need not be listed.
         self.full_is_known = bool((self.full == self.full[:, :1]).all())
@@ -72,7 +70,7 @@ class _Solver:
 
     def check_size(self, periods: int) -> None:
         """Refuse a problem that would take more than minutes."""
-        seats = self.model.capacity
+        seats = self.tables.capacity
         if self.seen:
             refused = np.maximum(self.demands[:, None] - np.arange(seats + 1) + 1, 0)
             outcomes = (int(refused.sum()) + seats) * (1 if self.full_is_known else len(self.full_demands))
@@ -94,20 +92,24 @@ class _Solver:
         if periods > 1:
             blocks = self.blocks = [list(block) for block in blocks]
         losses = np.array([self._after(self.prior[None], block, periods)[0] for block in blocks])
-        return losses[: self.model.capacity], losses[self.model.capacity :]
+        return losses[: self.tables.capacity], losses[self.tables.capacity :]
 
     def _least_loss(self, weights: Floats, periods: int) -> Floats:
         """The least loss over ``periods`` periods, for each row of weights."""
         if periods == 1:
             return self._last_loss(weights)
-        seats = self.model.capacity
+        seats = self.tables.capacity
         later = np.array([self._after(weights, block, periods - 1) for block in self.blocks])
         later[seats + 1 :] += later[:seats].cumsum(axis=0)
         losses = self.regrets @ weights.T + self.factor * later[seats:]
-        return losses[self.model.min_limit :].min(axis=0)
+        return losses[self.tables.min_limit :].min(axis=0)
 
     def _last_loss(self, weights: Floats) -> Floats:
-        """Most beliefs are so firm that only a scenario's own best limit can win. The rest try all."""
+        """The least loss in the last period.
+
+        Under most beliefs, some scenario's own best limit beats a bound on all the other limits. Those are
+        tried only for the remaining beliefs.
+        """
         least = (self.own_regrets @ weights.T).min(axis=0)
         unsure = np.flatnonzero(least > weights @ self.least_other_regret)
         if others := len(self.other_regrets):
@@ -131,7 +133,7 @@ class _Solver:
 
     def _blocks(self) -> Iterator[Block]:
         """The outcomes with discount demand 0 .. capacity - 1, then those that reach limit 0 .. capacity."""
-        seats = self.model.capacity
+        seats = self.tables.capacity
         for demand in range(seats):
             room = seats - demand
             late = self.full_demands if self.seen else np.vstack([self.full[:room], self.full_tail[room]])
@@ -142,12 +144,12 @@ class _Solver:
     def _closed_seen(self, limit: int) -> Block:
         demands = self.demands[self.demands >= limit]
         row, asked = np.nonzero(np.arange(len(self.discount)) <= demands[:, None] - limit)
-        chances = self.model._outcomes.binomial[demands[row] - limit, asked][:, self.live]
+        chances = self.tables.outcomes.binomial[demands[row] - limit, asked][:, self.live]
         return self._block(self.discount[demands[row]] * chances, self.full_demands)
 
     def _closed_unseen(self, limit: int) -> Block:
-        room = self.model.capacity - limit
-        early = self.model._outcomes.closed[limit, : room + 1][:, self.live]
+        room = self.tables.capacity - limit
+        early = self.tables.outcomes.closed[limit, : room + 1][:, self.live]
         if self.full_is_known:
             return self._block(early)
         sold, full = np.nonzero(np.tri(room + 1)[::-1])
@@ -157,10 +159,10 @@ class _Solver:
     def _block(self, early: Floats, late: Floats | None = None) -> Block:
         """Each row of ``early`` times each of ``late``, without the outcomes that cannot matter.
 
-        After those, some scenario's own best limit loses next to nothing. Most outcomes are of that kind,
-        and trying these few limits is far quicker than trying all.
+        An outcome cannot matter if some scenario's own best limit loses next to nothing after it. Most are
+        of that kind, and trying these few limits is far quicker than trying all.
         """
-        small = NEGLIGIBLE / 2 * self.model.full_fare * (early @ self.prior).sum() / max(len(early), 1)
+        small = NEGLIGIBLE / 2 * self.tables.full_fare * (early @ self.prior).sum() / max(len(early), 1)
         own = self.own_regrets * self.prior
         early = early[(own @ early.T).min(axis=0) > small]
         if late is None or self.full_is_known:

@@ -2,7 +2,7 @@
 
 A loop over neighbouring paths is always innermost. The processor's vectors then hold different paths, no sum
 is ever reordered, and the results are the same to the last bit whatever the width of those vectors.
-Conditions stand in for min and max, whose care over NaN is slow.
+Inner loops use ``a if a > b else b``, because ``max`` checks for NaN and is slower.
 """
 
 from typing import Any, NamedTuple
@@ -44,28 +44,12 @@ def by_limit(table: Floats, dtype: type) -> Array:
     return padded
 
 
-def quantile_table(chances: Floats, cells: int) -> tuple[Floats, Array]:
-    """For each row of chances, its cumulative sums and a first guess at ``cells`` even quantiles."""
-    cdf = chances.cumsum(axis=1)
-    cdf /= cdf[:, -1:]
-    guide = [np.searchsorted(row, np.arange(cells) / cells, side="right") for row in cdf]
-    return cdf, np.array(guide, dtype=np.int32)
-
-
 @inlined
 def _scratch(rows: int, dtype: type) -> Array:
     """Zeros with a column for each lane. They start on a cache line, so that no vector straddles two."""
     flat: Array = np.zeros(rows * LANES + 16, dtype)
     start = np.int64(-flat.ctypes.data % 64) // flat.itemsize
     return flat[start : start + rows * LANES].reshape(rows, LANES)
-
-
-@inlined
-def _quantile(cdf: Floats, guide: Array, row: int, uniform: float) -> int:
-    value = guide[row, int(uniform * guide.shape[1])]
-    while cdf[row, value] <= uniform:
-        value += 1
-    return value
 
 
 @inlined
@@ -86,15 +70,6 @@ def _exp(x: np.float32) -> np.float32:
     for _ in range(5):
         y *= y
     return y
-
-
-@compiled
-def quantiles(cdf: Floats, guide: Array, uniforms: Floats) -> Ints:
-    """A draw from the table's first row for each uniform number."""
-    values = np.empty(len(uniforms), np.int64)
-    for i in range(len(uniforms)):
-        values[i] = _quantile(cdf, guide, 0, uniforms[i])
-    return values
 
 
 @compiled
@@ -164,25 +139,22 @@ def softmax_draws(belief: Floats, scores: Array, last: Ints, uniforms: Floats) -
 @compiled
 def sell(
     limits: Ints,
-    customers: tuple[Ints, Floats, Ints],
-    buy_up: tuple[Floats, Array],
+    customers: tuple[Ints, Ints, Ints],
     capacity: int,
     layout: Layout,
 ) -> tuple[Ints, Array]:
     """One period's sales, and the three entries of the table of chances that make up their likelihood.
 
-    The sales have rows for the discount, buy-up and the full fare, and a fourth for the buy-ups asked for.
+    The sales have rows for the discount, buy-up and the full fare.
     """
-    discount, uniforms, full = customers
-    cdf, guide = buy_up
-    sales, entries = np.empty((4, len(limits)), np.int64), np.empty((3, len(limits)), np.uint32)
+    discount, asking, full = customers
+    sales, entries = np.empty((3, len(limits)), np.int64), np.empty((3, len(limits)), np.uint32)
     for i in range(len(limits)):
         sold = min(discount[i], limits[i])
-        refused = discount[i] - sold
-        asked = _quantile(cdf, guide, refused, uniforms[i])
+        refused, asked = discount[i] - sold, asking[i]
         bought_up = min(asked, capacity - sold)
         room = capacity - sold - bought_up
-        sales[0, i], sales[1, i], sales[2, i], sales[3, i] = sold, bought_up, min(full[i], room), asked
+        sales[0, i], sales[1, i], sales[2, i] = sold, bought_up, min(full[i], room)
         if layout.lost_sales_seen:  # equation (3)
             entries[0, i] = layout.discount + discount[i]
             entries[1, i] = layout.square + refused * layout.side + asked

@@ -3,18 +3,13 @@
 The last axis of every table runs over the scenarios.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from rmlib._checks import Floats, Ints
 from rmlib.demand import MAX_SEATS, Demand, seat_probabilities
-
-if TYPE_CHECKING:
-    from rmlib.learning.buy_up import Scenario
 
 #: The most entries in one table, which then takes 400 MB.
 MAX_ENTRIES = 50_000_000
@@ -31,11 +26,12 @@ class Outcomes:
         The chance of each full-fare demand or more.
     """
 
-    def __init__(self, scenarios: Sequence["Scenario"], capacity: int) -> None:
-        self.scenarios, self.capacity = scenarios, capacity
-        self.buy_up = np.array([one.buy_up for one in scenarios])
-        self.discount = _table([one.discount for one in scenarios], capacity)
-        self.full = _table([one.full for one in scenarios], capacity)
+    def __init__(
+        self, discount: list[Demand], full: list[Demand], buy_up: list[float], capacity: int
+    ) -> None:
+        self._discount_demands, self._full_demands = discount, full
+        self.buy_up, self.capacity = np.array(buy_up), capacity
+        self.discount, self.full = _table(discount, capacity), _table(full, capacity)
         self.full_tail = self.full[::-1].cumsum(axis=0)[::-1]
 
     @cached_property
@@ -76,8 +72,8 @@ class Outcomes:
         chance = np.exp(
             ways + special.xlogy(asked, self.buy_up) + special.xlog1py(refused - asked, -self.buy_up)
         )
-        chance *= _exactly([one.discount for one in self.scenarios], discount)
-        chance *= _exactly([one.full for one in self.scenarios], full)
+        chance *= _exactly(self._discount_demands, discount)
+        chance *= _exactly(self._full_demands, full)
         return chance * (asked == buy_up[..., None])
 
     def of_sales(self, limit: Ints, discount: Ints, buy_up: Ints, full: Ints) -> Floats:

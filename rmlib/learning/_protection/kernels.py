@@ -14,24 +14,6 @@ MAX_ENTROPY, KAPLAN_MEIER, SALES, DEMAND = range(4)
 
 
 @compiled
-def invert(cdf: Floats, uniform: Floats) -> Ints:
-    """The demand for each uniform draw. A table of starting points spares a bisection."""
-    starts, demand = np.zeros(1024, np.int64), np.empty(uniform.shape, np.int64)
-    for cell in range(1, 1024):
-        seats = starts[cell - 1]
-        while cdf[seats] <= cell / 1024:
-            seats += 1
-        starts[cell] = seats
-    for path in range(uniform.shape[0]):
-        for t in range(uniform.shape[1]):
-            seats = starts[int(uniform[path, t] * 1024)]
-            while cdf[seats] <= uniform[path, t]:
-                seats += 1
-            demand[path, t] = seats
-    return demand
-
-
-@compiled
 def follow_fractile(
     demand: Ints,
     spare: Ints,
