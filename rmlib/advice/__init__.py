@@ -2,5 +2,4 @@
 
 ``routes`` turns censored sales into demand, protection levels with ranges and an audit of past limits.
 ``market`` turns sales by offer into the market behind them, and says how far to trust that estimate.
-The other modules are the steps of ``routes``.
 """

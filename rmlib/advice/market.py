@@ -1,5 +1,7 @@
 """A seller's offers -> the market behind them, and how far to trust that estimate."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +13,7 @@ from scipy import stats
 from rmlib import _checks as checks
 from rmlib.demand import Demand
 from rmlib.errors import NotIdentifiedError
+from rmlib.estimation._categories import indicators
 from rmlib.estimation._choice.offers import MAX_ATTRIBUTES, as_arrays
 from rmlib.estimation.risk_ratio import RiskRatioFit, risk_ratio
 
@@ -38,10 +41,18 @@ class MarketStudy:
     one_at_a_time
         Whether no period offers more than one product.
 
+    Raises
+    ------
+    ValueError
+        If the table or an argument is malformed. Without a fit, the methods that need one raise
+        `NotIdentifiedError` with the ``reason``.
+
     Examples
     --------
     Three prices in rising order fit a market of 300 exactly, and another if the last period is busier:
 
+    >>> import pandas as pd
+    >>> from rmlib.advice.market import MarketStudy
     >>> offers = pd.DataFrame({"instance": "May", "period": [1, 2, 3], "product": "seat"})
     >>> study = MarketStudy(offers.assign(price=[50, 75, 100], sales=[75, 50, 25]))
     >>> round(study.fit.market_mean), round(study.with_late_arrivals(1.2).fit.market_mean)
@@ -55,7 +66,7 @@ class MarketStudy:
         attributes: Sequence[str] = (),
         method: str = "auto",
         bootstrap: int = 0,
-        seed: int = 0,
+        seed: checks.Seed = 0,
     ) -> None:
         self._offers, self._method = _with_numeric_attributes(offers, attributes), method
         self._attributes = [name for name in self._offers if name.startswith("attribute ")]
@@ -78,7 +89,31 @@ class MarketStudy:
             self.rows = self.rows.merge(items[[*item, "weight", "probability"]], how="left")
             self.rows["fitted"] *= self.rows.pop("probability")
 
-    def with_late_arrivals(self, factor: float, *, steady: bool = False) -> "MarketStudy":
+    def summary(self) -> pd.DataFrame:
+        """The share of customers lost, and the market's mean and deviation. A bootstrap adds their ranges."""
+        return pd.DataFrame(self._fitted().summary, copy=True)
+
+    def __repr__(self) -> str:
+        if self.fit is None:
+            return f"MarketStudy with no fit: {self.reason}"
+        return f"MarketStudy of {len(self.periods):,} periods, by {self.fit.method}:\n{self.summary()!r}"
+
+    def against_sales(self, by: pd.Series | str) -> pd.DataFrame:
+        """A test of the fit, on groups of ``rows``. ``by`` is a column's name, or a label for each row.
+
+        Returns each group's ``sales``, ``fitted`` sales, the standard ``error`` of their gap, and ``misfit``:
+        whether the gap exceeds both three standard errors, and 5% of the fitted sales plus three.
+        """
+        self._fitted()
+        totals = self.rows.groupby([by, "instance"], observed=True)[["sales", "fitted"]].sum()
+        table = totals.groupby(level=0, observed=True).sum()
+        gaps = (totals["sales"] - totals["fitted"]).groupby(level=0, observed=True)
+        # The variance is Poisson's, unless the instances scatter more than that.
+        error = np.sqrt(np.fmax(table["fitted"], gaps.var() * gaps.size()))
+        allowed = np.maximum(3 * error, 0.05 * table["fitted"] + 3)
+        return table.assign(error=error, misfit=(table["sales"] - table["fitted"]).abs() > allowed)
+
+    def with_late_arrivals(self, factor: float, *, steady: bool = False) -> MarketStudy:
         """The study again, if customers came ``factor`` times as fast in the last third of each rate group.
 
         With ``steady``, the rate instead moves in equal steps from 1 in the first period to that in the last.
@@ -91,12 +126,13 @@ class MarketStudy:
         offers = self._offers.assign(duration=self._offers["duration"] * (1 + (factor - 1) * share))
         return MarketStudy(offers, attributes=self._attributes, method=self._method)
 
-    def spanning(self, other: "MarketStudy") -> RiskRatioFit:
+    def spanning(self, other: MarketStudy) -> RiskRatioFit:
         """This fit, with each range stretched to hold that of another estimator on the same table.
 
         A bootstrap shows an estimator's noise and not its bias, so the risk ratio's ranges miss too often.
+        Raises ``ValueError`` unless both studies were made with a ``bootstrap``.
         """
-        fit, second = self._fitted(), other._fitted()
+        fit, second = self._with_ranges(), other._with_ranges()
 
         def span(own: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
             return own.assign(
@@ -111,9 +147,12 @@ class MarketStudy:
             unbounded_samples=max(fit.unbounded_samples, second.unbounded_samples),
         )
 
-    def disagrees_with(self, other: "MarketStudy") -> bool:
-        """Whether each study's mean market lies outside the other's bootstrap range."""
-        one, two = (study._fitted().summary.loc["market_mean"] for study in (self, other))
+    def disagrees_with(self, other: MarketStudy) -> bool:
+        """Whether each study's mean market lies outside the other's bootstrap range.
+
+        Raises ``ValueError`` unless both were made with a ``bootstrap``.
+        """
+        one, two = (study._with_ranges().summary.loc["market_mean"] for study in (self, other))
         return not any(a["low"] <= b["estimate"] <= a["high"] for a, b in ((one, two), (two, one)))
 
     def price_pattern(self) -> str:
@@ -157,7 +196,7 @@ class MarketStudy:
         """
         self._fitted()
         rows = self.rows[self.rows["price"] > 0]
-        usual = ["product", *self._attributes] + ["price"] * (not self.one_at_a_time)
+        usual = ["product", *self._attributes, *([] if self.one_at_a_time else ["price"])]
         kinds = rows.groupby(usual).size().sort_values(ascending=False, kind="stable").reset_index()
         menu = rows.merge(kinds.drop_duplicates("product")[usual]).drop_duplicates(["product", "price"])
         if not self.one_at_a_time:
@@ -172,6 +211,14 @@ class MarketStudy:
         if self.fit is None:
             raise NotIdentifiedError(self.reason)
         return self.fit
+
+    def _with_ranges(self) -> RiskRatioFit:
+        fit = self._fitted()
+        if fit.resampled is None:
+            raise ValueError(
+                "this compares ranges, and bootstrap=0 gives none: set bootstrap in both studies"
+            )
+        return fit
 
 
 def _with_numeric_attributes(offers: pd.DataFrame, attributes: Sequence[str]) -> pd.DataFrame:
@@ -193,14 +240,9 @@ def _with_numeric_attributes(offers: pd.DataFrame, attributes: Sequence[str]) ->
         if column.dtype.kind in "biuf":
             if name != "price":
                 table[name if name.startswith("attribute ") else f"attribute {name}"] = column.astype(float)
-        elif column.nunique() > MAX_ATTRIBUTES:
-            raise ValueError(
-                f"the attribute {checks.shown(name)} has {column.nunique():,} categories, "
-                f"and the limit is {MAX_ATTRIBUTES}"
-            )
         else:
-            for category in sorted(column.unique())[1:]:
-                table[f"attribute {name}={category}"] = (column == category).astype(float)
+            each = indicators(f"the attribute {checks.shown(name)}", column, at_most=MAX_ATTRIBUTES)
+            table = table.join(each.iloc[:, 1:].add_prefix(f"attribute {name}="))
     return table
 
 

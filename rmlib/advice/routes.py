@@ -1,6 +1,8 @@
 """Booking limits for each route of a table of sales."""
 
-from collections.abc import Iterator, Sequence
+from __future__ import annotations
+
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -9,18 +11,17 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from rmlib import _checks as checks
-from rmlib.advice._routes.evidence import Row, audit, caveats, describe_classes, listed, note
-from rmlib.advice._routes.history import History, route_history
+from rmlib.advice._routes.evidence import METHODS, Row, audit, caveats, censoring, demands, listed, note
+from rmlib.advice._routes.history import MOST_SEATS, History, LeftOut, route_history
 from rmlib.advice._routes.levels import best_levels, revenue
 from rmlib.advice._routes.model import fit, quietest
-from rmlib.advice._routes.protection import find_peers, protect
+from rmlib.advice._routes.protection import answered, find_peers, protect
 from rmlib.advice._routes.ranges import bootstrap
 from rmlib.errors import NotIdentifiedError
 
 __all__ = ["Advice", "advise"]
 
 REQUIRED = ("route", "departure", "fare_class", "fare", "sales", "sold_out")
-MOST_SEATS = 100_000
 _COLUMNS = {
     "routes": "departures classes correlation revenue cost_of_sales_as_demand resamples failed_resamples",
     "protection": "segment fare_class fare protection booking_limit low high identified",
@@ -31,7 +32,7 @@ _COLUMNS = {
     "audit": "fare_class reached_limit dearest_sold_out share low high target verdict",
     "notes": "topic note",
 }
-_CURVES = ["fare_class", "seats", "censored regression", "sales as demand", "Kaplan-Meier", "maximum entropy"]
+_CURVES = ["fare_class", "seats", *METHODS]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,10 +70,13 @@ class Advice:
     audit: pd.DataFrame
     notes: pd.DataFrame
 
+    def summary(self) -> pd.DataFrame:
+        """The answer in one table: the levels, their ranges and the limits, by route, segment and class."""
+        return self.protection.set_index(["route", "segment", "fare_class"])
+
     def __repr__(self) -> str:
-        return (
-            f"Advice({', '.join(f'{one.name}: {len(getattr(self, one.name))} rows' for one in fields(self))})"
-        )
+        tables = ", ".join(one.name for one in fields(self))
+        return f"Advice, with the tables {tables}.\n{self.summary()!r}"
 
 
 def advise(
@@ -83,7 +87,7 @@ def advise(
     departures: pd.DataFrame | None = None,
     by_weekday: bool = True,
     resamples: int | None = None,
-    seed: int = 0,
+    seed: checks.Seed = 0,
     jobs: int = 1,
 ) -> Advice:
     """Demand, protection levels and an audit of past limits, for each route apart.
@@ -109,8 +113,22 @@ def advise(
     jobs
         Routes to work on at once, or -1 for one on each core. The answer is the same.
 
+    Returns
+    -------
+    Advice
+        Tables, of which ``protection`` has the levels and ``notes`` the caveats.
+
+    Raises
+    ------
+    ValueError
+        If an argument or a column holds what it cannot, such as text for a fare or negative sales.
+    NotIdentifiedError
+        If no route can be fitted.
+
     Examples
     --------
+    >>> import pandas as pd
+    >>> from rmlib.advice.routes import advise
     >>> full = pd.DataFrame({"fare_class": "Y", "fare": 200, "sales": [9, 14, 11, 15, 15, 8, 12, 15, 10, 13]})
     >>> table = pd.concat([full, full.assign(fare_class="M", fare=100, sales=35)])
     >>> table = table.assign(route="all", departure=table.index, sold_out=table.sales >= 15)
@@ -120,13 +138,22 @@ def advise(
     1          M          50             37        True
     """
     regressors = list(dict.fromkeys([regressors] if isinstance(regressors, str) else regressors))
-    _check_tables(sales, departures, regressors, capacity)
-    capacity = (
-        None if capacity is None else checks.whole("capacity", capacity, at_least=1, at_most=MOST_SEATS)
-    )
-    if resamples is None:  # a route costs about as much as 700 rows
+    sales = _checked("sales", sales, REQUIRED, regressors)
+    if departures is not None:
+        departures = _checked("departures", departures, REQUIRED[:2], regressors)
+    if outcomes := set(regressors) & {"sales", "sold_out", "available", "booking_limit", "fare_class"}:
+        raise ValueError(f"regressors must be known before any booking, which {min(outcomes)!r} is not")
+    if capacity is not None:
+        capacity = checks.whole("capacity", capacity, at_least=1, at_most=MOST_SEATS)
+    elif "capacity" not in sales:
+        raise ValueError("the sales have no capacity column, so set capacity to the seats on each departure")
+    by_weekday, jobs = checks.flag("by_weekday", by_weekday), checks.whole("jobs", jobs, at_least=None)
+    if jobs == 0:
+        raise ValueError("jobs must be at least 1, or -1 for one on each core, not 0")
+    if resamples is None:  # a route's fixed work takes about as long as 700 more rows would
         resamples = int(np.clip(3e6 // (len(sales) + 700 * sales["route"].nunique()), 40, 200))
-    draws = checks.whole("resamples", resamples, at_least=20, at_most=10_000), checks.whole("seed", seed)
+    resamples = checks.whole("resamples", resamples, at_least=20, at_most=10_000)
+    options = capacity, regressors, by_weekday, resamples, checks.seed_sequence(seed)
 
     tables = dict(list(sales.groupby("route", observed=True)))
     coming = sales[["route", "departure"]].iloc[:0] if departures is None else departures
@@ -136,18 +163,18 @@ def advise(
     elif ahead and not ahead.keys() & tables.keys():
         raise ValueError(f"departures has none of the routes of the sales: {checks.shown(list(tables))}")
     work = (
-        delayed(_advise_route)(table, ahead.get(route, coming[:0]), capacity, regressors, by_weekday, *draws)
+        delayed(_advise_route)(table, ahead.get(route, coming[:0]), *options)
         for route, table in tables.items()
     )
     results = dict(zip(tables, Parallel(n_jobs=jobs)(work), strict=True))
     for route in sorted(ahead.keys() - tables.keys()):
-        results[route] = [note("no levels", "It has coming departures, but no past sales.")]
+        results[route] = {"notes": [note("no levels", "It has coming departures, but no past sales.")]}
 
     names = {name: columns.split() for name, columns in _COLUMNS.items()} | {"curves": _CURVES}
-    found: dict[str, list[dict[str, Any]]] = {name: [] for name in names}
-    for route, rows in results.items():
-        for name, row in rows:
-            found[name].append({"route": route, **row})
+    found = {
+        name: [{"route": route, **row} for route in results for row in results[route].get(name, [])]
+        for name in names
+    }
     if not found["routes"]:
         causes = listed([f"Route {row['route']!r}: {row['note']}" for row in found["notes"]], most=3)
         raise NotIdentifiedError(f"no route can be fitted. {causes}")
@@ -155,21 +182,28 @@ def advise(
     return Advice(**frames | {"unknowns": frames["unknowns"].astype({"open_to": "Int64"})})
 
 
-def _check_tables(sales: Any, departures: Any, regressors: list[str], capacity: int | None) -> None:
-    for what, table, keys in (("sales", sales, REQUIRED), ("departures", departures, REQUIRED[:2])):
-        if table is None and what == "departures":
-            continue
-        if not isinstance(table, pd.DataFrame) or table.empty:
-            raise ValueError(f"{what} must be a table with at least one row, not {checks.shown(table)}")
-        for name in (*keys, *regressors):
-            if name not in table:
-                raise ValueError(f"{what} has no column {name!r}. It has {listed(list(map(str, table)), 30)}")
-            if name in keys and table[name].isna().any():
-                raise ValueError(f"{what} has an empty cell in the column {name!r}")
-    if outcomes := set(regressors) & {"sales", "sold_out", "available", "booking_limit", "fare_class"}:
-        raise ValueError(f"regressors must be known before any booking, which {min(outcomes)!r} is not")
-    if capacity is None and "capacity" not in sales:
-        raise ValueError("the sales have no capacity column, so set capacity to the seats on each departure")
+def _checked(what: str, table: Any, keys: Sequence[str], regressors: list[str]) -> pd.DataFrame:
+    """A copy of the sales or the coming departures, with plain NumPy types in the columns of numbers."""
+    if not isinstance(table, pd.DataFrame) or table.empty:
+        raise ValueError(f"{what} must be a table with at least one row, not {checks.shown(table)}")
+    for name in (*keys, *regressors):
+        if name not in table:
+            raise ValueError(f"{what} has no column {name!r}. It has {listed(list(map(str, table)), 30)}")
+        if list(table).count(name) > 1:
+            raise ValueError(f"{what} has more than one column {name!r}")
+        if name in keys and table[name].isna().any():
+            raise ValueError(f"{what} has an empty cell in the column {name!r}")
+    if "capacity" in table:
+        table = table.assign(capacity=checks.wholes("the column 'capacity'", table["capacity"]))
+    if "fare" not in keys:
+        return table
+    if texts := [fare for fare in table["fare"].unique() if isinstance(fare, str)]:
+        raise ValueError(f"the column 'fare' must hold numbers, but holds the text {checks.shown(texts[0])}")
+    return table.assign(
+        fare=checks.numbers("the column 'fare'", table["fare"], at_least=0),
+        sales=checks.wholes("the column 'sales'", table["sales"]),
+        sold_out=checks.flags("the column 'sold_out'", table["sold_out"], shape=(len(table),)),
+    )
 
 
 def _advise_route(
@@ -179,26 +213,27 @@ def _advise_route(
     regressors: list[str],
     by_weekday: bool,
     resamples: int,
-    seed: int,
-) -> list[Row]:
+    seed: np.random.SeedSequence,
+) -> dict[str, list[Row]]:
+    """One route's rows in each table."""
     free = table.groupby("fare_class", observed=True)["fare"].transform("mean") <= 0
     text = "has no fare, so it is left out. Take any seats that it is owed off the capacity."
     notes = [note("no fare", f"{name} {text}") for name in sorted(set(table["fare_class"][free]))]
     try:
         history = route_history(table[~free], coming, capacity, regressors, by_weekday)
-        if (seats := max(history.capacities.max(), history.sales.max())) > MOST_SEATS:
-            raise ValueError(f"it has a capacity or a sale of {seats:,}, and the most is {MOST_SEATS:,}")
-        return [*notes, *_rows(history, resamples, seed)]
-    except ValueError as error:
-        return [*notes, note("no levels", f"It is left out, because {error}.")]
+    except LeftOut as reason:
+        return {"notes": [*notes, note("no levels", f"It is left out, because {reason}.")]}
+    tables = _tables(history, resamples, seed)
+    return tables | {"notes": notes + tables["notes"]}
 
 
-def _rows(history: History, resamples: int, seed: int) -> Iterator[Row]:
+def _tables(history: History, resamples: int, seed: np.random.SeedSequence) -> dict[str, list[Row]]:
     model = fit(history)
     peers = find_peers(history, model)
     floor, ranges = best_levels(history, model, peers), bootstrap(history, model, resamples, seed)
     levels = np.maximum(floor, best_levels(history, quietest(history, model, peers), peers))
-    yield from protect(history, model, peers, levels, floor, ranges)
+    shown, notes = answered(history, ranges)
+    protection, unknowns = protect(history, model, peers, shown, levels, floor, ranges)
 
     # The same regression, told that nothing sold out, so that the difference is due to censoring alone.
     naive = best_levels(history, fit(replace(history, sold_out=~history.open)), peers)
@@ -208,9 +243,11 @@ def _rows(history: History, resamples: int, seed: int) -> Iterator[Row]:
     earned = [[revenue(history, model, s, peers[s], y[s]) for y in (levels, naive)] for s in known]
     weights = np.bincount(history.segment)[known]
     ours, theirs = np.average(earned, axis=0, weights=weights) if known else (np.nan, np.nan)
-    for s, k in np.ndindex(levels[past].shape):
-        where = {"segment": history.segments[s], "fare_class": history.classes[k]}
-        yield "cost", where | {"protection": levels[s, k], "sales_as_demand": naive[s, k]}
+    cost = [
+        {"segment": history.segments[s], "fare_class": history.classes[k]}
+        | {"protection": levels[s, k], "sales_as_demand": naive[s, k]}
+        for s, k in np.ndindex(levels[past].shape)
+    ]
     joint = model.correlation[past][~np.isnan(model.correlation[past])]
     route = {
         "departures": history.size,
@@ -221,7 +258,15 @@ def _rows(history: History, resamples: int, seed: int) -> Iterator[Row]:
         "resamples": resamples,
         "failed_resamples": ranges.failed.any(axis=1).sum(),
     }
-    yield "routes", route
-    yield from describe_classes(history, model, peers)
-    yield from audit(history)
-    yield from caveats(history, model)
+    moments, curves = demands(history, model, peers)
+    return {
+        "routes": [route],
+        "protection": protection,
+        "unknowns": unknowns,
+        "cost": cost,
+        "classes": list(censoring(history)),
+        "demand": moments,
+        "curves": curves,
+        "audit": list(audit(history)),
+        "notes": [*notes, *caveats(history, model)],
+    }

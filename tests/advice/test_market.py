@@ -113,9 +113,26 @@ def test_the_spanning_range_holds_the_truth_where_the_risk_ratio_s_own_does_not(
     assert likelihood.fit.products["probability"].between(both.products["low"], both.products["high"]).all()
 
 
+@pytest.mark.parametrize("compare", [MarketStudy.spanning, MarketStudy.disagrees_with])
+def test_ranges_cannot_be_compared_without_a_bootstrap(compare):
+    study = MarketStudy(noiseless([50, 75, 100]))
+    assert study.summary().estimate["market_mean"] == pytest.approx(125) and "125" in repr(study)
+    with pytest.raises(ValueError, match="set bootstrap"):
+        compare(study, study)
+
+
+@pytest.mark.parametrize("late", [1, 1.5])
+def test_the_test_of_the_fit_finds_a_busier_last_period(late):
+    orders = [[50, 75, 100], [75, 100, 50], [100, 50, 75]]
+    offers = pd.concat([noiseless(orders[n % 3], [1, 1, late], instance=n) for n in range(30)])
+    table = MarketStudy(offers, method="likelihood").against_sales("position")
+    assert table["sales"].tolist() == pytest.approx(offers.groupby("period")["sales"].sum().tolist())
+    assert table["misfit"].tolist() == [late > 1] * 3
+
+
 def test_no_number_where_the_sales_cannot_tell():
     study = MarketStudy(noiseless([50, 100]))
-    assert study.fit is None
+    assert study.fit is None and "third price" in repr(study)
     with pytest.raises(NotIdentifiedError, match="third price"):
         study.market()
 

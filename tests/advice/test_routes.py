@@ -252,12 +252,50 @@ def test_coming_departures_go_to_their_own_route_or_to_all():
         ({"capacity": 10**6}, {}, "the most is 100,000"),
         ({"fare": np.nan}, {}, "empty cell in the column 'fare'"),
         ({}, {"capacity": 0}, "capacity must be at least 1"),
+        ({}, {"by_weekday": "False"}, "by_weekday must be True or False"),
+        ({}, {"jobs": 0}, "jobs must be at least 1"),
         ({}, {"resamples": 5}, "resamples must be at least 20"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(weather, change, options, message):
     with pytest.raises(ValueError, match=message):
         quick(weather.assign(**change), **options)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "message"),
+    [
+        ("fare", "200", "'fare' must hold numbers, but holds the text '200'"),
+        ("fare", -1, "'fare' must be at least 0"),
+        ("sales", -1, "'sales' must be at least 0"),
+        ("sales", 0.5, "'sales' must hold whole numbers"),
+        ("sold_out", "no", "'sold_out' must hold numbers"),
+        ("capacity", None, "'capacity' must be finite"),
+    ],
+)
+def test_an_impossible_value_is_an_error_and_not_a_route_left_out(column, value, message):
+    table = pd.concat([capped(20, 24, route="a"), capped(20, 24, route="b")], ignore_index=True)
+    table = table.astype({column: object})
+    table.loc[0, column] = value
+    with pytest.raises(ValueError, match=message):
+        quick(table)
+
+
+def test_a_bug_is_not_taken_for_a_refusal(monkeypatch):
+    monkeypatch.setattr("rmlib.advice.routes.audit", lambda history: int("a bug"))
+    with pytest.raises(ValueError, match="^invalid literal"):
+        quick(capped(20, 24))
+
+
+def test_a_generator_seeds_the_ranges():
+    assert_same(*(quick(capped(20, 24), seed=np.random.default_rng(1)) for _ in range(2)))
+
+
+def test_the_summary_has_each_classs_booking_limit():
+    advice = quick(capped(20, 24))
+    rows = advice.summary().loc["all"].loc["Friday"]
+    assert rows.booking_limit.to_dict() == {"Y": 100, "M": 100 - dearest(advice).protection["Friday"]}
+    assert "Sunday" in repr(advice)
 
 
 def test_no_capacity_is_ever_assumed():

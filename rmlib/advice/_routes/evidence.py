@@ -13,8 +13,9 @@ from rmlib.advice._routes.model import TAIL, Model, span
 from rmlib.estimation.kaplan_meier import kaplan_meier
 from rmlib.estimation.max_entropy import max_entropy
 
-#: A row of the named table.
-Row = tuple[str, dict[str, Any]]
+#: A row of one of the tables of ``Advice``, without its route.
+Row = dict[str, Any]
+METHODS = ("censored regression", "sales as demand", "Kaplan-Meier", "maximum entropy")
 CURVE_POINTS = 150
 #: A regression's mean counts as identified if the sales place at least this share of demand.
 PLACED = 0.25
@@ -27,28 +28,38 @@ def unplaced(history: History, fare_class: int, rows: Ints) -> float:
     return float(kaplan_meier(ranks, history.sold_out[rows, fare_class], max_demand=ranks.max() + 1)[-1])
 
 
-def describe_classes(history: History, model: Model, peers: list[list[Ints]]) -> Iterator[Row]:
-    """Each class's censoring, and its demand over all the departures on which it was open."""
+def censoring(history: History) -> Iterator[Row]:
+    """How often each class was open, sold out and closed."""
+    for k, name in enumerate(history.classes):
+        is_open = history.open[:, k]
+        yield {
+            "fare_class": name,
+            "fare": history.fares[k],
+            "departures": is_open.sum(),
+            "sold_out": history.sold_out[is_open, k].sum(),
+            "closed": (~is_open).sum(),
+        }
+
+
+def demands(history: History, model: Model, peers: list[list[Ints]]) -> tuple[list[Row], list[Row]]:
+    """Each class's demand on the departures on which it was open: its moments, and its curves."""
+    moments, curves = [], []
     for k, name in enumerate(history.classes):
         rows = np.flatnonzero(history.open[:, k])
-        sales, sold_out = history.sales[rows, k], history.sold_out[rows, k]
-        counts = {"departures": len(rows), "sold_out": sold_out.sum(), "closed": history.size - len(rows)}
-        yield "classes", {"fare_class": name, "fare": history.fares[k], **counts}
         estimates = _estimates(history, model, k, rows, [of_segment[k] for of_segment in peers])
-        for method in ("censored regression", "sales as demand", "Kaplan-Meier", "maximum entropy"):
-            row: dict[str, Any] = {"fare_class": name, "method": method, "identified": False}
+        for method in METHODS:
+            row: Row = {"fare_class": name, "method": method, "identified": False}
             if method in estimates:
                 pmf, row["identified"] = estimates[method]
                 mean = float(pmf @ np.arange(len(pmf)))
                 row |= {"mean": mean, "sd": np.sqrt(pmf @ (np.arange(len(pmf)) - mean) ** 2)}
-            yield "demand", row
-        # P(D >= k) is known up to the largest sale, and no method is drawn beyond it.
-        tails = {method: pmf[::-1].cumsum()[::-1] for method, (pmf, _) in estimates.items()}
-        for seats in np.unique(np.linspace(0, sales.max(), CURVE_POINTS).astype(int)) if len(rows) else ():
-            yield (
-                "curves",
-                {"fare_class": name, "seats": seats} | {m: tail[seats] for m, tail in tails.items()},
-            )
+            moments.append(row)
+        if len(rows):
+            # P(D >= k) is known up to the largest sale, and no method is drawn beyond it.
+            tails = {method: pmf[::-1].cumsum()[::-1] for method, (pmf, _) in estimates.items()}
+            for seats in np.unique(np.linspace(0, history.sales[rows, k].max(), CURVE_POINTS).astype(int)):
+                curves.append({"fare_class": name, "seats": seats} | {m: tails[m][seats] for m in tails})
+    return moments, curves
 
 
 def _estimates(
@@ -88,18 +99,18 @@ def audit(history: History) -> Iterator[Row]:
         share, low, high, verdict = np.nan, np.nan, np.nan, "no verdict"
         if count:
             share, (low, high) = hits / count, stats.binomtest(hits, count).proportion_ci(1 - 2 * TAIL)
-            # A demand that just fills the seats also counts as sold out, so the best whole level overshoots
-            # the ratio by up to the chance of one seat: this much at the mode of a Poisson demand.
+            # A demand that just fills the seats also counts as sold out. So even the best level sells out
+            # more often than the ratio, by up to P(D = level), which for a Poisson is at most about this.
             one_seat = 0.4 / np.sqrt(max(history.sales[reached, 0].mean(), 1))
             verdict = (
                 "protect less" if high < target else "protect more" if low > target + one_seat else "in line"
             )
         found = {"reached_limit": count, "dearest_sold_out": hits, "share": share, "low": low, "high": high}
-        yield "audit", {"fare_class": history.classes[k], **found, "target": target, "verdict": verdict}
+        yield {"fare_class": history.classes[k], **found, "target": target, "verdict": verdict}
 
 
 def note(topic: str, text: str) -> Row:
-    return "notes", {"topic": topic, "note": text}
+    return {"topic": topic, "note": text}
 
 
 def listed(names: list[str], most: int = 7) -> str:

@@ -19,7 +19,7 @@ from rmlib.estimation.censored_regression import censored_regression
 
 #: Departures with seats to spare that a fit needs beyond its coefficients, alone and jointly.
 SPARE, SPARE_FOR_CORRELATION = 2, 10
-#: A segment is fitted if this share of its departures is. The rest are unusual days, and are reported.
+#: A segment has a fit if at least this share of its departures have one. A note names the others.
 MOST = 0.9
 #: The deviation of a demand that never varied.
 CERTAIN = 1e-9
@@ -130,7 +130,7 @@ def span(design: Floats, rows: Ints) -> tuple[Floats, Bools]:
         return design[:, :0], np.zeros(len(design), bool)
     given = design.T.take(rows, axis=1)
     width, centre = np.ptp(given, axis=1), given.mean(axis=1)
-    # A column that never varied is measured against its size, so that rounding is not taken for a change.
+    # Scale each column by its range, or a constant one by its value, so that one tolerance suits them all.
     unit = np.where(width > 0, width, np.abs(centre) + (centre == 0))
     x, given = (design - centre) / unit, (given - centre[:, None]) / unit[:, None]
     spread, directions = np.linalg.eigh(given @ given.T / len(rows))

@@ -1,7 +1,5 @@
 """Each segment's levels, with their ranges and whether the sales vouch for them."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from rmlib._checks import Bools, Ints
@@ -36,25 +34,37 @@ def find_peers(history: History, model: Model) -> list[list[Ints]]:
     return past + [[nearest(row, k) for k in range(len(is_open))] for row in range(size, len(design))]
 
 
-def protect(
-    history: History, model: Model, peers: list[list[Ints]], levels: Ints, floor: Ints, ranges: Ranges
-) -> Iterator[Row]:
-    """Rows for the coming departures if there are any, and otherwise for the past segments.
-
-    Where a level is only a lower bound, its range starts at ``floor``, which takes the sales as they are.
-    """
+def answered(history: History, ranges: Ranges) -> tuple[Ints, list[Row]]:
+    """The segments that get levels, and notes on them: the coming departures if any, or else the weekdays."""
     size, past, names = history.size, history.past_segments, np.array(history.segments, dtype=object)
-    shown = np.arange(past)
+    shown, notes = np.arange(past), []
     if len(names) > past:
         familiar = span(history.design, np.arange(size))[1][size:]
         shown = past + np.flatnonzero(familiar)
         if not familiar.all():
             text = "No past departure has the weekday or the regressors of these, so they get no levels"
-            yield note("no levels", f"{text}: {listed(list(names[past:][~familiar]))}.")
+            notes.append(note("no levels", f"{text}: {listed(list(names[past:][~familiar]))}."))
     if shaky := [names[s] for s in shown if ranges.failed[:, s].mean() > TAIL]:
         text = f"Over {TAIL:.0%} of the resamples gave no fit for {listed(shaky)}"
-        yield note("failed resamples", f"{text}, so the range there runs up to the whole cabin.")
+        notes.append(note("failed resamples", f"{text}, so the range there runs up to the whole cabin."))
+    return shown, notes
 
+
+def protect(
+    history: History,
+    model: Model,
+    peers: list[list[Ints]],
+    shown: Ints,
+    levels: Ints,
+    floor: Ints,
+    ranges: Ranges,
+) -> tuple[list[Row], list[Row]]:
+    """The rows of the tables ``protection`` and ``unknowns``, for the segments shown.
+
+    Where a level is only a lower bound, its range starts at ``floor``, which takes the sales as they are.
+    """
+    size, past, names = history.size, history.past_segments, history.segments
+    protection, unknowns = [], []
     for s in shown.tolist():
         capacity, doubt = history.capacities[s], np.zeros(levels.shape[1], bool)
         for k, rows in enumerate(peers[s][:-1]):
@@ -77,7 +87,7 @@ def protect(
             if hidden.any():
                 found = {"departures": len(rows), "sold_out": sold_out.sum(), "most_sold": most_sold}
                 found |= {"reason": reason, "open_to": open_to}
-                yield "unknowns", {"segment": names[s], "fare_class": history.classes[k], **found}
+                unknowns.append({"segment": names[s], "fare_class": history.classes[k], **found})
 
         doubt, bound = np.logical_or.accumulate(doubt), np.isnan(ranges.narrow[0, s])
         low, high = np.where(doubt, ranges.wide[:, s], ranges.narrow[:, s])
@@ -88,7 +98,8 @@ def protect(
             for column, values in columns.items():
                 row[column] = int(values[: k + 1].max()) if k < len(values) else capacity
             row["booking_limit"] = capacity - (levels[s, k - 1] if k else 0)
-            yield "protection", row | {"identified": not doubt[: k + 1].any()}
+            protection.append(row | {"identified": not doubt[: k + 1].any()})
+    return protection, unknowns
 
 
 def _unusual(history: History, row: int) -> bool:
@@ -98,7 +109,7 @@ def _unusual(history: History, row: int) -> bool:
 
 
 def _beyond_sales(history: History, model: Model, s: int, k: int, rows: Ints, first_level: int) -> Bools:
-    """Against each cheaper fare: does class k's own claim on seats lie where its sales say nothing?"""
+    """For each cheaper fare, whether class k's own level against it lies beyond what the sales show."""
     ratios, most_sold = history.fares[k + 1 :] / history.fares[k], history.sales[rows, k].max()
     claims = model.exceeded(ratios, (s, k))
     claims[0] = claims[0] if k else first_level

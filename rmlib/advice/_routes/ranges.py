@@ -25,12 +25,12 @@ class Ranges:
     failed: Bools
 
 
-def bootstrap(history: History, model: Model, resamples: int, seed: int) -> Ranges:
+def bootstrap(history: History, model: Model, resamples: int, seed: np.random.SeedSequence) -> Ranges:
     """Resample whole departures, which keeps the classes' correlation and their limits together."""
     capacities, count = history.capacities[:, None], len(history.classes) - 1
 
     def measure(models: Iterable[Model]) -> Floats:
-        """Each model's levels and claims. They share a scale, and are quicker as the segments of one."""
+        """Each model's levels and claims. Stacked as the segments of one model, they are solved at once."""
         scales, *parts = zip(*((one.scale, one.mean, one.sd, one.correlation) for one in models), strict=True)
         mean, sd, correlation = map(np.concatenate, parts)
         stack = Model(scales[0], mean, sd, correlation, row_mean=np.empty(0))
@@ -39,12 +39,12 @@ def bootstrap(history: History, model: Model, resamples: int, seed: int) -> Rang
         both = np.reshape([levels, claims], (2, len(scales), len(capacities), count))
         return np.minimum(both.swapaxes(0, 1), capacities)
 
-    point, rng = measure([model])[0], np.random.default_rng(np.random.SeedSequence(seed))
+    point, rng = measure([model])[0], np.random.default_rng(seed)
     samples = (rng.integers(history.size, size=history.size) for _ in range(resamples))
     draws = measure(fit(history, rows, every_class=False) for rows in samples)
     failed = np.isnan(draws) & ~np.isnan(point)
-    # A resample with no fit has too few departures with seats to spare, so its level could be the whole
-    # cabin. Dropping it would hide just the high ones.
+    # A resample has no fit when nearly all of it sold out, which points to high demand. Dropping it would
+    # pull the range down, so it counts as asking for the whole cabin.
     draws = np.where(np.isnan(draws), [np.broadcast_to(capacities, point[1].shape), point[1]], draws)
     low, high = np.quantile(draws, [TAIL, 1 - TAIL], axis=0, method="weibull")
     narrow = np.array([np.minimum(np.floor(low + 1e-9), point), np.maximum(np.ceil(high - 1e-9), point)])
