@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+TEST_EXTRAS := data,test
 
-.PHONY: reproduce test lint lab bench refresh
+.PHONY: reproduce test quick lint lab bench refresh pins
 
 reproduce: .venv/.installed
 	$(BIN)/rmlib reproduce --out build
 
 test: .venv/.installed-test
 	$(BIN)/python -m pytest -n auto $(PYTEST_FLAGS)
+
+quick: .venv/.installed-test
+	$(BIN)/python -m pytest -n auto -m "not slow" $(PYTEST_FLAGS)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .
@@ -23,16 +28,32 @@ bench: .venv/.installed-test
 refresh: .venv/.installed
 	$(BIN)/python -m rmlib.runner.refresh
 
+# Pins what pyproject.toml has gained, and keeps the other versions. To upgrade a package, delete its line first.
+pins:
+	cp constraints.txt .venv/pins.txt
+	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11.0 \
+	  --fork-strategy fewest --no-header --no-annotate --output-file .venv/pins.txt
+	{ grep '^#' constraints.txt; sed 's/ ;.*//' .venv/pins.txt; } >.venv/constraints.txt
+	mv .venv/constraints.txt constraints.txt
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
+# $(call install,EXTRAS). Pip reports a pin without a wheel as ResolutionImpossible; any other error is shown.
+# autograd-gamma, which only the tests need, is plain Python and has no wheel anywhere.
+define install
+@echo "Installing .[$(1)] into .venv; this takes a minute or two, once."
+@$(PIP) --constraint constraints.txt --only-binary :all: --no-binary autograd-gamma --editable ".[$(1)]" 2>.venv/pip.log || { \
+  grep -q ResolutionImpossible .venv/pip.log || { cat .venv/pip.log >&2; exit 1; }; \
+  echo "Some pinned versions have no wheels for this Python and machine (see .venv/pip.log), so installing unpinned."; \
+  $(PIP) --prefer-binary --editable ".[$(1)]"; }
+endef
+
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing into .venv; this takes a minute or two, once."
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	$(call install,data)
 	@touch $@
 
 .venv/.installed-test: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing into .venv, with the test tools; this takes a minute or two, once."
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[test]"
+	$(call install,$(TEST_EXTRAS))
 	@touch $@ .venv/.installed

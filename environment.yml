@@ -15,4 +15,4 @@ dependencies:
   - nbval
   - pip
   - pip:
-      - --editable .[test]
+      - --editable .[data,test]
