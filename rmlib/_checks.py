@@ -128,29 +128,42 @@ def probabilities(name: str, values: Any, *, ndim: int = 1) -> Floats:
 def probabilities_by_seat(name: str, values: Any, *, ndim: int = 1) -> Floats:
     """Probabilities for 0, 1, 2, ... seats along each axis, by position.
 
-    A tally by pandas leaves out what never occurred and may sort by frequency, so its labels must agree.
+    Labels that are numbers must agree, except the bare row numbers that a named column keeps from its table.
     """
     result = probabilities(name, values, ndim=ndim)
-    tally = isinstance(getattr(values, "name", None), str) and values.name in ("count", "proportion")
+    title = getattr(values, "name", None) if result.ndim == 1 else None
+    is_column = title is not None and str(title) not in ("count", "proportion")
     for axis in getattr(values, "axes", ()):
-        counts_seats = axis.dtype.kind in "iuf" and (tally or axis.name is not None)
-        if counts_seats and axis.tolist() != list(range(len(axis))):
-            raise ValueError(
-                f"{name} is read as the probabilities of 0, 1, 2, ... seats, but is labelled {shown(axis)}. "
-                "List every seat in order, with .reindex(range(largest + 1), fill_value=0) on each axis"
-            )
+        if axis.name is not None or not is_column:
+            seat_labels(name, axis)
     return result
 
 
+def seat_labels(name: str, labels: Any) -> None:
+    """Refuse seat numbers that skip or reorder seats, as those of a tally by pandas may."""
+    numbered = labels.dtype.kind in "iuf" or all(str(label).isdecimal() for label in labels)
+    if numbered and [float(label) for label in labels] != list(range(len(labels))):
+        raise ValueError(
+            f"{name} is read as the probabilities of 0, 1, 2, ... seats, but is labelled {shown(labels)}. "
+            "List every seat in order, with .reindex(range(largest + 1), fill_value=0) on each axis"
+        )
+
+
 def same_order(name: str, values: Any, other_name: str, other: Any) -> None:
-    """Pandas objects pair up by position, so the same labels in another order are surely a slip."""
-    if not (hasattr(values, "axes") and hasattr(other, "axes")):
+    """Refuse two pandas objects whose rows, or whose columns, would be paired wrongly by position."""
+    if hasattr(values, "axes") and hasattr(other, "axes"):
+        for what, ours, theirs in zip(("rows", "columns"), values.axes, other.axes, strict=False):
+            same_labels(name, ours, other_name, theirs, what)
+
+
+def same_labels(name: str, ours: Any, other_name: str, theirs: Any, what: str) -> None:
+    """Refuse the same labels in another order, or one name that stands in two different places."""
+    if ours.equals(theirs):
         return
-    for what, ours, theirs in zip(("rows", "columns"), values.axes, other.axes, strict=False):
-        if not ours.equals(theirs) and set(ours) == set(theirs):
-            raise ValueError(
-                f"{name} has the {what} of {other_name} in another order: sort both in the same way"
-            )
+    shared = {label for label in set(ours) & set(theirs) if isinstance(label, str)}
+    moved = any(a != b and {a, b} & shared for a, b in zip(ours, theirs, strict=False))
+    if moved or set(ours) == set(theirs):
+        raise ValueError(f"{name} has the {what} of {other_name} in another order: sort both in the same way")
 
 
 def matching_shapes(**arrays: NDArray[Any]) -> list[NDArray[Any]]:

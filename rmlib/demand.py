@@ -1,9 +1,15 @@
 """Any accepted demand, as a probability for each whole seat.
 
-A *demand* is a ``scipy.stats`` distribution or an array of probabilities for 0, 1, 2, ... seats.
-*Demands* are a sequence of these, or one distribution with array parameters. A continuous distribution is
-rounded to the nearest seat, negative values count as 0, and a normal with deviation 0 is a certain demand.
+A *demand* is a ``scipy.stats`` distribution, an array of probabilities for 0, 1, 2, ... seats, or a fit from
+``censored_regression`` (for a fit with regressors, pass ``fit.demand(regressors)``). *Demands* are a sequence
+of these, a table of probabilities with a row for each class, or one distribution with array parameters or one
+fit of several classes. A continuous distribution is rounded to the nearest seat, negative values count as 0,
+and a normal with deviation 0 is a certain demand.
+
+Fares and demands pair up by position, and pandas labels that say otherwise are refused.
 """
+
+from __future__ import annotations
 
 from numbers import Real
 from typing import Any
@@ -23,7 +29,7 @@ NEGLIGIBLE = 1e-15
 
 
 def seat_probabilities(demand: Demand, max_demand: int | None = None, *, name: str = "demand") -> Floats:
-    """Probabilities for 0 .. ``max_demand`` seats. The last entry stands for that many or more.
+    """Any demand as probabilities for 0, 1, 2, ... seats.
 
     Parameters
     ----------
@@ -32,11 +38,23 @@ def seat_probabilities(demand: Demand, max_demand: int | None = None, *, name: s
     name
         What an error message calls the demand.
 
+    Returns
+    -------
+    An entry for each of 0 .. ``max_demand`` seats. The last stands for that many or more.
+
+    Raises
+    ------
+    ValueError
+        If ``demand`` is not one demand, or its tail is too long to list without ``max_demand``.
+
     Examples
     --------
+    >>> from scipy import stats
+    >>> from rmlib.demand import seat_probabilities
     >>> seat_probabilities(stats.norm(1, 1), 2).round(3)
     array([0.309, 0.383, 0.309])
     """
+    demand = from_fit(demand)
     if max_demand is not None:
         max_demand = checks.whole("max_demand", max_demand, at_most=MAX_SEATS)
     if not is_distribution(demand):
@@ -49,7 +67,7 @@ def seat_probabilities(demand: Demand, max_demand: int | None = None, *, name: s
     # Differences of numbers near one lose their digits, so the lower half is read from the cdf.
     lower, normal = np.count_nonzero(tail[1:] > 0.5), normal_parameters(demand, name)
     if normal is None or normal[1] > 0:
-        below = demand.cdf(np.arange(lower) + 0.5 * (not is_discrete(demand)))
+        below = demand.cdf(np.arange(lower) + (0 if is_discrete(demand) else 0.5))
         pmf[:lower] = np.diff(below, prepend=0).clip(min=0)
     return pmf
 
@@ -60,8 +78,19 @@ def joint_normal_probabilities(discount_edges: Any, full_edges: Any, correlation
     For demands rounded to whole seats, the edges are ``(seats - 1/2 - mean) / deviation``. An edge may be
     infinite, which gives its cell everything beyond; otherwise what lies outside the grid is left out.
 
+    Returns
+    -------
+    A row for each gap between ``discount_edges``, and a column for each gap between ``full_edges``.
+
+    Raises
+    ------
+    ValueError
+        If the edges do not rise, or ``correlation`` lies beyond 0.9999 either way.
+
     Examples
     --------
+    >>> import numpy as np
+    >>> from rmlib.demand import joint_normal_probabilities
     >>> halves = [-np.inf, 0, np.inf]
     >>> joint_normal_probabilities(halves, halves, 0.5).round(4)
     array([[0.3333, 0.1667],
@@ -79,7 +108,7 @@ def joint_normal_probabilities(discount_edges: Any, full_edges: Any, correlation
     for node, weight in zip(nodes, weights, strict=True):
         x = cuts[:-1] + half * (1 + node)
         z = (columns - rho * x[:, None]) / spread
-        # Differences of the nearer tail keep their digits.
+        # Subtract upper tails above the mean and lower tails below it, since numbers near one lose digits.
         beyond = np.copysign(special.ndtr(-np.abs(z)), z)
         cells = np.diff(~np.signbit(z) * 1.0) - np.diff(beyond)
         mass += (weight * half * np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi))[:, None] * cells
@@ -90,45 +119,22 @@ def joint_normal_probabilities(discount_edges: Any, full_edges: Any, correlation
 
 def tail_probabilities(demand: Demand, seats: int, name: str = "demand", step: float = 1) -> Floats:
     """``P(demand >= k)`` for k = 0 .. ``seats``. A distribution can be counted in steps other than a seat."""
+    demand = from_fit(demand)
     if not is_distribution(demand):
         return seat_probabilities(demand, seats, name=name)[::-1].cumsum()[::-1]
-    tails = _tails(demand, seats, name, step)
+    tails = distribution_tails(demand, seats, name, step)
     if tails.ndim > 1:
         raise ValueError(f"{name} must be one distribution, but has array parameters")
     return tails
 
 
-def class_tails(demands: Any, classes: int, seats: int, step: float = 1) -> Floats:
-    """``P(demand of class j >= k)``, shaped (classes, seats + 1)."""
-    if is_distribution(demands):
-        tails = np.atleast_2d(_tails(demands, seats, "demands", step))
-        if tails.ndim > 2:
-            raise ValueError(f"demands must describe one flight, but have the shape {tails.shape[:-1]}")
-        check_count(len(tails), classes)
-        return tails
-    each = one_per_class(demands, classes)
-    return np.array([tail_probabilities(one, seats, f"demands[{j}]", step) for j, one in enumerate(each)])
+def from_fit(demand: Demand) -> Demand:
+    """The distribution of a fit, and any other demand as it is."""
+    return demand.demand() if is_fit(demand) else demand
 
 
-def one_per_class(demands: Any, classes: int) -> list[Demand]:
-    """A sequence of demands as a list. A table of probabilities has one row for each class."""
-    if hasattr(demands, "columns"):
-        demands = demands.to_numpy()
-    if isinstance(demands, str | dict | set) or not np.iterable(demands):
-        raise ValueError(f"demands must be a list of demands, not {checks.shown(demands)}")
-    each = list(demands)
-    if any(isinstance(one, Real) for one in each):
-        raise ValueError(
-            f"demands must be distributions, not the numbers {checks.shown(demands)}. For mean demands, "
-            "write scipy.stats.poisson(means) or scipy.stats.norm(means, deviations)"
-        )
-    check_count(len(each), classes)
-    return each
-
-
-def check_count(found: int, classes: int) -> None:
-    if found != classes:
-        raise ValueError(f"demands must have one entry for each of the {classes} fares, not {found}")
+def is_fit(demand: Demand) -> bool:
+    return callable(getattr(demand, "demand", None))
 
 
 def is_distribution(demand: Demand) -> bool:
@@ -162,7 +168,7 @@ def upper_quantile(demand: Demand, chance: Any) -> Floats:
 
 
 def check_parameters(demand: Demand, name: str) -> tuple[int, ...]:
-    """Refuse a distribution that SciPy would answer with NaN; give the shape of its parameters."""
+    """Refuse a distribution that is impossible or falls between the seats; give its parameters' shape."""
     try:
         with np.errstate(invalid="ignore"):
             low = np.asarray(demand.support()[0], dtype=float)
@@ -171,7 +177,26 @@ def check_parameters(demand: Demand, name: str) -> tuple[int, ...]:
     if np.isnan(low).any() or (low == np.inf).any():
         given = [*getattr(demand, "args", ()), *getattr(demand, "kwds", {}).values()]
         raise ValueError(f"{name} has impossible parameters: {checks.shown(given or demand)}")
+    if is_discrete(demand):
+        _check_whole(demand, name)
     return low.shape
+
+
+def distribution_tails(distribution: Demand, seats: int, name: str, step: float) -> Floats:
+    """``tail_probabilities`` along the last axis, for a distribution whose parameters may be arrays."""
+    edges = (np.arange(seats + 1) - 0.5) * step
+    if (normal := normal_parameters(distribution, name)) is not None:
+        gap, sd = normal[0][..., None] - edges, normal[1][..., None]
+        tails = np.where(sd > 0, special.ndtr(gap / np.where(sd > 0, sd, 1)), gap >= 0)
+    else:
+        axes = len(check_parameters(distribution, name))
+        points = np.floor(edges) if is_discrete(distribution) else edges
+        beyond = distribution.sf if hasattr(distribution, "sf") else distribution.ccdf
+        tails = np.moveaxis(beyond(points.reshape(-1, *[1] * axes)), 0, -1)
+        if np.isnan(tails).any():
+            raise ValueError(f"{name} has impossible parameters: its probabilities are NaN")
+    tails[..., 0] = 1
+    return np.minimum.accumulate(tails.clip(min=0), axis=-1)
 
 
 def _edges(name: str, values: Any) -> Floats:
@@ -179,25 +204,6 @@ def _edges(name: str, values: Any) -> Floats:
     if edges.ndim != 1 or len(edges) < 2 or not (edges[1:] >= edges[:-1]).all():
         raise ValueError(f"{name} must be a rising list of at least two numbers, not {checks.shown(values)}")
     return edges
-
-
-def _tails(distribution: Demand, seats: int, name: str, step: float) -> Floats:
-    edges = (np.arange(seats + 1) - 0.5) * step
-    if (normal := normal_parameters(distribution, name)) is not None:
-        gap, sd = normal[0][..., None] - edges, normal[1][..., None]
-        tails = np.where(sd > 0, special.ndtr(gap / np.where(sd > 0, sd, 1)), gap >= 0)
-    else:
-        axes = len(check_parameters(distribution, name))
-        points = edges
-        if is_discrete(distribution):
-            _check_whole(distribution, name)
-            points = np.floor(edges)
-        beyond = distribution.sf if hasattr(distribution, "sf") else distribution.ccdf
-        tails = np.moveaxis(beyond(points.reshape(-1, *[1] * axes)), 0, -1)
-        if np.isnan(tails).any():
-            raise ValueError(f"{name} has impossible parameters: its probabilities are NaN")
-    tails[..., 0] = 1
-    return np.minimum.accumulate(tails.clip(min=0), axis=-1)
 
 
 def _check_whole(distribution: Demand, name: str) -> None:

@@ -1,9 +1,12 @@
 """Which products to offer when customers choose among them (Talluri 2009, section 2)."""
 
-from dataclasses import dataclass, field
+from __future__ import annotations
+
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rmlib import _checks as checks
 from rmlib._checks import Bools, Floats, Ints
@@ -16,7 +19,7 @@ MAX_STEPS = 1_000_000
 MAX_PRODUCTS = 200
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ChoiceControl:
     """The solution of a dynamic programme. Its tables are indexed ``[step, seats left]``.
 
@@ -36,10 +39,10 @@ class ChoiceControl:
     """
 
     revenue: float
-    values: Floats = field(repr=False)
-    bid_prices: Floats = field(repr=False)
-    _sets: Bools = field(repr=False)
-    _best: Ints = field(repr=False)
+    values: Floats
+    bid_prices: Floats
+    _sets: Bools
+    _best: Ints
 
     @property
     def offer_sets(self) -> Bools:
@@ -50,6 +53,18 @@ class ChoiceControl:
         seats = checks.whole("seats", seats, at_most=self.values.shape[1] - 1)
         step = min(checks.whole("step", step), len(self.values) - 1)
         return np.flatnonzero(self._sets[self._best[step, seats]]).tolist()
+
+    def summary(self) -> pd.DataFrame:
+        """The start of sales, with a row for each number of seats: the revenue, bid price and offer."""
+        seats = pd.RangeIndex(self.values.shape[1], name="seats")
+        offers = [self.offer(left) for left in seats]
+        return pd.DataFrame(
+            {"revenue": self.values[0], "bid_price": self.bid_prices[0], "offer": offers}, seats
+        )
+
+    def __repr__(self) -> str:
+        seats = self.values.shape[1] - 1
+        return f"ChoiceControl(revenue={self.revenue}, capacity={seats}, first_offer={self.offer(seats)})"
 
 
 def choice_control(
@@ -72,9 +87,19 @@ def choice_control(
     one_at_a_time
         Offer at most one product, as a seller does who quotes a single price.
 
+    Returns
+    -------
+    The expected revenue, and the value, bid price and best offer in every state.
+
+    Raises
+    ------
+    ValueError
+        If the fares rise, the weights do not match them, or there are more than 20 million states.
+
     Examples
     --------
     >>> from scipy import stats
+    >>> from rmlib import choice_control
     >>> control = choice_control([300, 180, 100], [0.4, 0.9, 1.6], capacity=8, market=stats.binom(40, 0.4))
     >>> round(control.revenue, 4), control.offer(seats=8), control.offer(seats=2)
     (1641.545, [0, 1], [0])
@@ -98,10 +123,13 @@ def finite_period_control(
     periods
         T. The paper's V_t is row T - t of the result.
     arrival_probability
-        The chance that a period brings a customer, lambda. The rest is as in `choice_control`.
+        The chance that a period brings a customer, lambda.
+
+    The other arguments, what is returned and what is raised are as in ``choice_control``.
 
     Examples
     --------
+    >>> from rmlib.control.choice import finite_period_control
     >>> fares, weights = [300, 180, 100], [0.4, 0.9, 1.6]
     >>> control = finite_period_control(fares, weights, capacity=8, periods=40, arrival_probability=0.4)
     >>> round(control.revenue, 4)
@@ -130,7 +158,8 @@ def _solve(
             f"capacity {capacity:,} with up to {steps:,} customers gives more than {MAX_STATES:,} states"
         )
 
-    # Under the logit model the best set is the dearest few. The most open set is first, and wins a tie.
+    # Under the logit model the best set is always the k dearest products, for some k. The sets are listed
+    # from the largest k to the empty set, so that a tie goes to the larger.
     sets = (np.eye if one_at_a_time else np.tri)(products + 1, products, -1, dtype=bool)[::-1]
     scale = max(weights.max(), 1)
     offered = sets * (weights / scale)

@@ -3,6 +3,8 @@
 Everything follows from the value of each seat, ``V(s) - V(s - 1)``, built up from the dearest class.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from rmlib import _checks as checks
 from rmlib._checks import TIE, Floats, Ints
-from rmlib.demand import class_tails, is_discrete, is_distribution, one_per_class
+from rmlib.control._classes import class_tails, paired
+from rmlib.demand import is_discrete
 
 __all__ = ["continuous_protection", "expected_revenue", "optimal_protection"]
 
@@ -26,16 +29,22 @@ def optimal_protection(fares: ArrayLike, demands: Any, capacity: int) -> Ints:
     fares
         From the dearest class to the cheapest, f.
     demands
-        One for each class, X. See ``rmlib.demand``.
+        One for each class, X, taken as independent even if they were fitted jointly. See ``rmlib.demand``.
 
     Returns
     -------
     Entry ``j`` is the whole seats held for classes ``0..j`` together, at most ``capacity``. A seat is held
     only if that is strictly better.
 
+    Raises
+    ------
+    ValueError
+        If the fares rise, a demand is not one, or the two differ in number or in their labels.
+
     Examples
     --------
     >>> from scipy import stats
+    >>> from rmlib import optimal_protection
     >>> optimal_protection([950, 620, 455, 310, 180], stats.poisson([12, 21.5, 30, 38, 55]), 120).tolist()
     [11, 32, 64, 107]
     """
@@ -48,13 +57,19 @@ def optimal_protection(fares: ArrayLike, demands: Any, capacity: int) -> Ints:
 
 
 def expected_revenue(fares: ArrayLike, demands: Any, capacity: int, protection: ArrayLike) -> float:
-    """The exact expected revenue of nested protection levels (eqs. 2.8 and 2.9).
+    """Return the exact expected revenue of nested protection levels (eqs. 2.8 and 2.9).
 
     ``protection`` is in whole seats, so round the levels of ``emsr_a`` or ``emsr_b`` first. A level above
-    ``capacity`` closes the cheaper classes.
+    ``capacity`` closes the cheaper classes. The other arguments are those of ``optimal_protection``.
+
+    Raises
+    ------
+    ValueError
+        As ``optimal_protection`` does, or if the levels fall or are not one fewer than the fares.
 
     Examples
     --------
+    >>> from rmlib import expected_revenue
     >>> expected_revenue([500, 100], [[0.5, 0.5], [0, 0, 1]], 2, [1])
     350.0
     """
@@ -73,33 +88,39 @@ def expected_revenue(fares: ArrayLike, demands: Any, capacity: int, protection: 
 
 
 def continuous_protection(fares: ArrayLike, demands: Any) -> Floats:
-    """The levels that solve condition 2.25 for continuous demands: not rounded, and for any capacity.
+    """Return the levels that solve condition 2.25 for continuous demands: not rounded, for any capacity.
 
     They are found on a grid, to about one part in 100,000 of the highest level. Negative demand counts as 0.
+
+    Raises
+    ------
+    ValueError
+        As ``optimal_protection`` does, or if a demand is discrete.
 
     Examples
     --------
     >>> from scipy import stats
+    >>> from rmlib.control.nested import continuous_protection
     >>> continuous_protection([1, 1 / 2, 1 / 4], [stats.expon()] * 3).round(2).tolist()
     [0.69, 2.37]
     """
     prices = checks.falling_fares(fares)
-    each = [demands] if is_distribution(demands) else one_per_class(demands, len(prices))
-    if any(is_discrete(one) for one in each):
+    demands = paired(fares, demands)
+    if any(map(is_discrete, demands if isinstance(demands, list) else [demands])):
         raise ValueError("demands must be continuous distributions; for whole seats use optimal_protection")
     # Widen the grid until it holds every level, and then fit it to them.
     top = 1.0
-    while (levels := _on_grid(prices, demands, each, top, 256)).max(initial=0) > 0.9 * top:
+    while (levels := _on_grid(prices, demands, top, 256)).max(initial=0) > 0.9 * top:
         top *= 4
     while (highest := levels.max(initial=0)) < 0.1 * top and top > 1e-9:
         top = max(2 * highest, top / 64)
-        levels = _on_grid(prices, demands, each, top, 256)
-    return _on_grid(prices, demands, each, min(top, 1.1 * highest + top / 64), _GRID)
+        levels = _on_grid(prices, demands, top, 256)
+    return _on_grid(prices, demands, min(top, 1.1 * highest + top / 64), _GRID)
 
 
-def _on_grid(prices: Floats, demands: Any, each: list[Any], top: float, points: int) -> Floats:
+def _on_grid(prices: Floats, demands: Any, top: float, points: int) -> Floats:
     step = top / points
-    tails = class_tails(demands if is_distribution(demands) else each, len(prices), points, step)
+    tails = class_tails(demands, len(prices), points, step)
     values, levels = prices[0] * tails[0, 1:], []
     for fare, tail in zip(prices[1:], tails[1:], strict=True):
         held = _worth_holding(values, fare)
@@ -112,7 +133,8 @@ def _on_grid(prices: Floats, demands: Any, each: list[Any], top: float, points: 
 
 def _flight(fares: ArrayLike, demands: Any, capacity: int) -> tuple[Floats, Floats]:
     prices = checks.falling_fares(fares)
-    return prices, class_tails(demands, len(prices), checks.whole("capacity", capacity, at_most=MAX_CAPACITY))
+    capacity = checks.whole("capacity", capacity, at_most=MAX_CAPACITY)
+    return prices, class_tails(paired(fares, demands), len(prices), capacity)
 
 
 def _worth_holding(values: Floats, fare: float) -> int:

@@ -1,9 +1,12 @@
 """How many bookings to accept when some do not show up (McGill 1989, chapter 4)."""
 
+from __future__ import annotations
+
 import bisect
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
+import pandas as pd
 from scipy import optimize, special, stats
 
 from rmlib import _checks as checks
@@ -20,11 +23,16 @@ class Approximations:
     normal: float
     shlifer_vardi: float
 
+    def summary(self) -> pd.DataFrame:
+        """A row for each approximation, with its equation and the bookings that it accepts."""
+        table = pd.DataFrame({"equation": ["4.14", "4.12", "4.19"], "bookings": pd.Series(asdict(self))})
+        return table.rename_axis("approximation")
+
 
 def overbooking_limit(
     *, capacity: int, show_rate: float, fare: float, penalty: float, group_size: int = 1
 ) -> int:
-    """Bookings to accept, in seats, when each group shows up independently (eq. 4.8).
+    """Return the bookings to accept, in seats, when each group shows up independently (eq. 4.8).
 
     Of tied limits the smallest is taken.
 
@@ -37,8 +45,14 @@ def overbooking_limit(
     group_size
         Passengers who book, and show up or not, together. A group that only partly fits is split.
 
+    Raises
+    ------
+    ValueError
+        If an argument is out of range. With no ``penalty``, no limit would be high enough.
+
     Examples
     --------
+    >>> from rmlib import overbooking_limit
     >>> overbooking_limit(capacity=200, show_rate=0.9, fare=1, penalty=1, group_size=2)
     222
     """
@@ -61,12 +75,18 @@ def overbooking_limit(
 def overbooking_approximations(
     *, capacity: int, show_rate: float, fare: float, penalty: float, group_size: int = 1
 ) -> Approximations:
-    """The thesis's three shortcuts to ``overbooking_limit``, which has the same arguments.
+    """Return the thesis's three shortcuts to ``overbooking_limit``, which has the same arguments.
 
     Eq. 4.12 is solved in groups and multiplied by their size.
 
+    Raises
+    ------
+    ValueError
+        As ``overbooking_limit`` does, or if not even one group fits.
+
     Examples
     --------
+    >>> from rmlib.control.overbooking import overbooking_approximations
     >>> near = overbooking_approximations(capacity=150, show_rate=0.85, fare=300, penalty=700)
     >>> round(near.ratio, 1), round(near.normal, 1), round(near.shlifer_vardi, 1)
     (176.5, 173.4, 173.5)
