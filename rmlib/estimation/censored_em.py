@@ -1,10 +1,13 @@
 """McGill's EM method for censored regression (1989, sections 5.3.1 and 5.4.1), with every step kept."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from rmlib import _checks as checks
@@ -12,15 +15,16 @@ from rmlib._checks import Floats
 from rmlib.errors import NotIdentifiedError
 from rmlib.estimation._censored.expectation import expectation
 from rmlib.estimation._censored.likelihood import Likelihood, pack
+from rmlib.estimation._censored.result import fit_sample
 from rmlib.estimation._censored.sample import BLOCK, Sample, parameters, prepare
+from rmlib.estimation._display import Summarised
 from rmlib.estimation.censored_fit import CensoredFit
-from rmlib.estimation.censored_regression import fit_sample
 
 __all__ = ["EMPath", "em_path", "em_paths"]
 
 
-@dataclass(frozen=True, eq=False)
-class EMPath:
+@dataclass(frozen=True, eq=False, repr=False)
+class EMPath(Summarised):
     """The estimates at the start and after each step of EM.
 
     Attributes
@@ -32,9 +36,9 @@ class EMPath:
         The steps taken until the stopping rule was met.
     """
 
-    parameters: Floats = field(repr=False)
+    parameters: Floats
     steps: int
-    _sample: Sample = field(repr=False)
+    _sample: Sample
 
     @cached_property
     def log_likelihood(self) -> Floats:
@@ -46,6 +50,15 @@ class EMPath:
     def maximum(self) -> CensoredFit:
         """Go on from the last step to the exact maximum, by Newton's method, which gives standard errors."""
         return fit_sample(self._sample, pack(*self._sample.standardised(self.parameters[-1])))
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each parameter, with its value at the ``start`` and at the ``end``."""
+        return pd.DataFrame(self.parameters[[0, -1]].T, self._sample.parameter_names, ["start", "end"])
+
+    _shown = summary
+
+    def _heading(self) -> str:
+        return f"EM on {len(self._sample.order):,} rows, in {self.steps:,} steps."
 
 
 def em_path(
@@ -65,6 +78,9 @@ def em_path(
     variance of the hidden demands to that of the residuals. ``censored_regression`` is the quick way to the
     same maximum, and describes the first three arguments.
 
+    Returns an ``EMPath``: the parameters at the start and after each step. Raises ``ValueError`` or
+    ``NotIdentifiedError`` as ``censored_regression`` does, and for a first guess of the wrong shape or size.
+
     Parameters
     ----------
     sd, correlation
@@ -80,6 +96,7 @@ def em_path(
 
     Examples
     --------
+    >>> from rmlib.estimation.censored_em import em_path
     >>> path = em_path([4, 6, 7, 9, 10, 10], [0, 0, 0, 0, 1, 1], sd=3)
     >>> path.steps, path.parameters[[0, 1, -1]].round(2)
     (8, array([[6.5 , 3.  ],
@@ -110,14 +127,18 @@ def em_paths(
 ) -> list[EMPath | NotIdentifiedError]:
     """``em_path`` for each of many ``(sales, sold_out, regressors)``, several times as fast as a loop.
 
-    A sample that cannot be fitted has its ``NotIdentifiedError`` in place of a path, to be counted.
+    Returns a list with an ``EMPath`` for each sample. One that cannot be fitted has its
+    ``NotIdentifiedError`` in place of a path, to be counted. Raises ``ValueError`` if any sample or argument
+    is malformed.
 
     Examples
     --------
+    >>> from rmlib.estimation.censored_em import em_paths
     >>> sales = [4, 6, 7, 9, 10, 10]
     >>> samples = [(sales, [0, 0, 0, 0, 1, 1], None), (sales, [1, 1, 1, 1, 1, 1], None)]
-    >>> em_paths(samples, sd=3)  # doctest: +ELLIPSIS
-    [EMPath(steps=8), NotIdentifiedError("'demand' always sold out, ...")]
+    >>> path, refusal = em_paths(samples, sd=3)
+    >>> path.steps, type(refusal).__name__
+    (8, 'NotIdentifiedError')
     """
     spread = checks.numbers("sd", sd, ndim=None).ravel()
     rho = checks.number("correlation", correlation, above=-1, below=1)
@@ -138,6 +159,8 @@ def em_paths(
         except NotIdentifiedError as error:
             results[place] = error
             continue
+        if isinstance(sd, pd.Series) and isinstance(arguments[0], pd.DataFrame):
+            checks.same_order("sd", sd.to_frame().T, "sales", arguments[0])
         if spread.shape != sample.scale.shape or not all(1e-4 < size < 1e9 for size in spread / sample.scale):
             raise ValueError(
                 "sd must be a positive number for each class, of about the size of the spread of its sales, "
@@ -166,8 +189,8 @@ def _climb(
     data = [np.array([getattr(sample, name) for sample in samples]) for name in fields]
     centre, scale, to_coefficients = data[3:]
     weights, sd = np.array([_start(sample) for sample in samples]), first_sd / scale
-    active, rho = np.arange(len(samples)), np.full(len(samples), first_rho * (classes - 1))
-    # A parameter that is exactly 0 moves by rounding errors for ever, and they are no small share of it.
+    active, rho = np.arange(len(samples)), np.full(len(samples), first_rho if classes == 2 else 0.0)
+    # A parameter whose value is 0 never meets a relative tolerance, so rounding errors are allowed for.
     ones = np.ones_like(weights), np.ones_like(sd), np.ones_like(rho)
     rounding = 1e-14 * parameters(*ones, np.abs(centre), scale, np.abs(to_coefficients))
     paths: list[list[Floats]] = [[] for _ in samples]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,13 +15,17 @@ from rmlib._checks import Floats
 from rmlib.demand import Demand
 from rmlib.estimation._censored.expectation import expectation
 from rmlib.estimation._censored.sample import Sample, labels, table
+from rmlib.estimation._display import Summarised
 
 __all__ = ["CensoredFit"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CensoredFit:
+class CensoredFit(Summarised):
     """What ``censored_regression`` returns. With two classes, the last axis of an array is the class.
+
+    ``params``, ``bse``, ``conf_int()``, ``nobs`` and ``aic`` mean what they do in statsmodels. The first
+    three have the rows of ``summary()``, so they hold the deviations and the correlation too.
 
     Attributes
     ----------
@@ -84,6 +87,11 @@ class CensoredFit:
         regressors
             That flight's, as one row for ``predict``. Leave them out only if the fit has none.
 
+        Raises
+        ------
+        ValueError
+            If the regressors are not one row of those that the fit had.
+
         Examples
         --------
         >>> import rmlib
@@ -124,32 +132,49 @@ class CensoredFit:
         With two classes the index has two levels, the class and the term. A deviation cannot be zero, so
         its test is left empty.
         """
-        classes, terms = self._sample.class_names, ("intercept", *self._sample.regressor_names)
         errors = np.sqrt(self.covariance.diagonal())
         z = self.parameters / errors
-        z[self.coefficients.size : self.coefficients.size + len(classes)] = np.nan
-        if len(classes) == 1:
-            index = pd.Index([*terms, "sd"], name=classes[0])
-        else:
-            pairs = [(name, term) for name in classes for term in terms] + [(name, "sd") for name in classes]
-            index = pd.MultiIndex.from_tuples([*pairs, ("both", "correlation")], names=["class", "term"])
+        z[self.coefficients.size : self.coefficients.size + len(self.class_names)] = np.nan
         values = np.column_stack([self.parameters, errors, z, 2 * special.ndtr(-np.abs(z)), self.intervals()])
-        return pd.DataFrame(values, index, ["coef", "std err", "z", "P>|z|", "[0.025", "0.975]"])
+        columns = ["coef", "std err", "z", "P>|z|", "[0.025", "0.975]"]
+        return pd.DataFrame(values, self._sample.parameter_names, columns)
 
-    def __repr__(self) -> str:
-        return f"{self._heading()}\n{self._shown().to_string()}"
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        """The names of the columns of sales, as ``summary()`` shows them."""
+        return self._sample.class_names
 
-    def _repr_html_(self) -> str:
-        return f"<p>{html.escape(self._heading())}</p>{self._shown().to_html(border=0)}"
+    @property
+    def params(self) -> pd.Series:
+        """``parameters``, with their names."""
+        return pd.Series(self.parameters, self._sample.parameter_names, copy=True)
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard error of each of ``params``."""
+        return pd.Series(np.sqrt(self.covariance.diagonal()), self._sample.parameter_names)
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows, sold out or not."""
+        return len(self._sample.order)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion: twice the number of ``params``, less twice the log-likelihood."""
+        return 2 * (len(self.parameters) - self.log_likelihood)
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """``intervals(1 - alpha)`` as a table, with the ends in the columns 0 and 1."""
+        alpha = checks.number("alpha", alpha, above=0, below=1)
+        return pd.DataFrame(self.intervals(1 - alpha), self._sample.parameter_names)
 
     def _heading(self) -> str:
         sample = self._sample
         counts = zip(sample.class_names, sample.sold_out.sum(axis=1), strict=True)
         sold_out = ", ".join(f"{name} sold out on {count:,}" for name, count in counts)
-        return (
-            f"Censored regression on {len(sample.order):,} rows: {sold_out}. "
-            f"Log-likelihood {self.log_likelihood:.2f}."
-        )
+        heading = f"Censored regression on {self.nobs:,} rows: {sold_out}."
+        return f"{heading} Log-likelihood {self.log_likelihood:.2f}."
 
     def _shown(self) -> pd.DataFrame:
         summary = self.summary()

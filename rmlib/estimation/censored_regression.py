@@ -1,11 +1,11 @@
 """Normal demand, for one class or two, from sales that stop at a limit (McGill 1989, chapter 5)."""
 
-import numpy as np
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 
-from rmlib._checks import Floats
-from rmlib.estimation._censored.likelihood import Likelihood, unpack
-from rmlib.estimation._censored.sample import Sample, parameters, prepare
+from rmlib.estimation._censored.result import fit_sample
+from rmlib.estimation._censored.sample import prepare
 from rmlib.estimation.censored_fit import CensoredFit
 
 __all__ = ["censored_regression"]
@@ -32,8 +32,15 @@ def censored_regression(
     whole_seats
         Sales are demand rounded to whole seats, so that sold out at s means at least s - 1/2.
 
+    Returns
+    -------
+    CensoredFit
+        The estimates with their standard errors, the demand behind each row, and a ``demand()`` for control.
+
     Raises
     ------
+    ValueError
+        If a value is missing or not a number, or the arguments differ in shape or in the order of labels.
     NotIdentifiedError
         If the data cannot determine the answer: too few rows, collinear regressors, a class or a level of a
         regressor that always sold out, an exact fit, or a climb that did not converge.
@@ -42,6 +49,7 @@ def censored_regression(
     --------
     Six flights sold 7.67 seats on average, but two of them were full.
 
+    >>> from rmlib import censored_regression
     >>> fit = censored_regression([4, 6, 7, 9, 10, 10], [0, 0, 0, 0, 1, 1])
     >>> fit
     Censored regression on 6 rows: demand sold out on 2. Log-likelihood -12.02.
@@ -53,41 +61,3 @@ def censored_regression(
     array([ 4.,  6.,  7.,  9., 12., 12.])
     """
     return fit_sample(prepare(sales, sold_out, regressors, whole_seats))
-
-
-def fit_sample(sample: Sample, start: Floats | None = None) -> CensoredFit:
-    """Climb to the maximum, from ``start`` if there is one, and put the result in the user's units."""
-    classes = len(sample.sales)
-    point, value, inverse, steps = Likelihood(sample).maximise(start)
-    weights, sd, rho = unpack(point, classes)
-    row = parameters(weights, sd, np.array(rho), sample.centre, sample.scale, sample.to_coefficients)
-    coefficients = row[: weights.size].reshape(weights.shape).copy()
-    jacobian = _jacobian(sample, weights, sd, rho)
-    errors = np.sqrt(np.vecdot(jacobian @ inverse, jacobian))[: weights.size].reshape(weights.shape)
-    deviations, one = sd * sample.scale, classes == 1
-    return CensoredFit(
-        coefficients=coefficients[0] if one else coefficients.T,
-        standard_errors=errors[0] if one else errors.T,
-        sd=float(deviations[0]) if one else deviations,
-        correlation=None if one else rho,
-        log_likelihood=float(value + sample.log_jacobian),
-        parameters=row,
-        covariance=jacobian @ inverse @ jacobian.T,
-        steps=steps,
-        _sample=sample,
-        _state=(weights, sd, rho),
-    )
-
-
-def _jacobian(sample: Sample, weights: Floats, sd: Floats, rho: float) -> Floats:
-    """How the reported parameters move with the point that Newton's method works on."""
-    classes, p = weights.shape
-    jacobian = np.zeros((classes * (p + 2) - 1,) * 2)
-    for j, unit in enumerate(sd * sample.scale):
-        rows, last = slice(j * p, (j + 1) * p), j * (p + 1) + p
-        jacobian[rows, last - p : last] = unit * sample.to_coefficients
-        jacobian[rows, last] = -unit * (sample.to_coefficients @ weights[j])
-        jacobian[classes * p + j, last] = -unit * sd[j]
-    if classes == 2:
-        jacobian[-1, -1] = 1 - rho * rho
-    return jacobian

@@ -1,5 +1,7 @@
 """The product-limit estimate of demand from censored sales."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,8 +30,21 @@ def kaplan_meier(sales: ArrayLike, sold_out: ArrayLike, *, max_demand: int) -> F
     max_demand
         The largest demand thought possible.
 
+    Returns
+    -------
+    numpy.ndarray
+        ``max_demand + 1`` probabilities, which the control functions take as a demand.
+
+    Raises
+    ------
+    ValueError
+        If a sale is not a whole number from 0 to ``max_demand``, or ``sold_out`` does not match the sales.
+    NotIdentifiedError
+        If there are no flights.
+
     Examples
     --------
+    >>> from rmlib import kaplan_meier
     >>> kaplan_meier([0, 1, 1, 2], [False, True, False, True], max_demand=4)
     array([0.25 , 0.375, 0.   , 0.   , 0.375])
     """

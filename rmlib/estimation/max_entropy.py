@@ -1,5 +1,7 @@
 """The flattest demand that explains censored sales (Maglaras and Eren 2014, section 3)."""
 
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
@@ -28,8 +30,21 @@ def max_entropy(sales: ArrayLike, sold_out: ArrayLike, *, max_demand: int) -> Fl
     max_demand
         The largest demand thought possible, S - 1.
 
+    Returns
+    -------
+    numpy.ndarray
+        ``max_demand + 1`` probabilities, which the control functions take as a demand.
+
+    Raises
+    ------
+    ValueError
+        If a sale is not a whole number from 0 to ``max_demand``, or ``sold_out`` does not match the sales.
+    NotIdentifiedError
+        If there are no flights.
+
     Examples
     --------
+    >>> from rmlib import max_entropy
     >>> max_entropy([0, 1, 2, 2], [False, False, True, True], max_demand=5)
     array([0.25 , 0.25 , 0.125, 0.125, 0.125, 0.125])
     """
@@ -40,6 +55,7 @@ def max_entropy(sales: ArrayLike, sold_out: ArrayLike, *, max_demand: int) -> Fl
 def _pour(exact: Ints, censored: Ints) -> Floats:
     """The exact counts, with each censored count poured like water over the seats from its own upwards.
 
+    Each seat is a column as high as its exact count. It is wet if it gets any of the censored counts.
     If the seats that end under water were known, their levels would be an isotonic regression: pool
     neighbours until no level is above the next. Taking a dry seat for wet can only raise the levels, so a
     seat that stands above them is surely dry. Drop those and pool again, until none is left.

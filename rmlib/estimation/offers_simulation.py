@@ -1,24 +1,27 @@
 """Simulated sales under the finite-population model (Talluri 2009, sections 2.2.1 and 4)."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rmlib import _checks as checks
-from rmlib._checks import Floats, Ints
+from rmlib._checks import Floats, Ints, Seed
 from rmlib.demand import Demand, seat_probabilities
 from rmlib.estimation._choice.offers import add_up, as_arrays
-from rmlib.estimation.logit import probabilities
+from rmlib.estimation._choice.shares import probabilities
+from rmlib.estimation._display import Summarised
 
 __all__ = ["SimulatedSales", "simulate_sales"]
 
-MAX_DRAWS = 50_000_000
+_MAX_DRAWS = 50_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class SimulatedSales:
+@dataclass(frozen=True, eq=False, repr=False)
+class SimulatedSales(Summarised):
     """Simulated sales, with the truth behind them.
 
     Attributes
@@ -34,9 +37,19 @@ class SimulatedSales:
     """
 
     offers: pd.DataFrame
-    market_size: pd.Series = field(repr=False)
-    probabilities: pd.Series = field(repr=False)
-    sales: Ints = field(repr=False)
+    market_size: pd.Series
+    probabilities: pd.Series
+    sales: Ints
+
+    def summary(self) -> pd.DataFrame:
+        """The ``customers`` and ``sales`` of an instance in the first replication: ``mean, min, max``."""
+        sold = self.offers.groupby("instance", observed=True)["sales"].sum()
+        return pd.DataFrame({"customers": self.market_size, "sales": sold}).agg(["mean", "min", "max"]).T
+
+    _shown = summary
+
+    def _heading(self) -> str:
+        return f"Simulated sales: {len(self.market_size):,} instance(s), {len(self.sales):,} replication(s)."
 
 
 def simulate_sales(
@@ -47,9 +60,13 @@ def simulate_sales(
     instances: int | None = None,
     no_purchase_weight: float = 1.0,
     replications: int = 1,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> SimulatedSales:
     """Draw M customers for each instance, send each to a period at random, and let each choose by eq. (1).
+
+    Returns ``SimulatedSales``: the table with its sales, and the market sizes and probabilities behind them.
+    Raises ``ValueError`` if the plan lacks a column, a coefficient is not a number, or there are over 50
+    million sales to draw.
 
     Parameters
     ----------
@@ -64,10 +81,16 @@ def simulate_sales(
         For a plan with no ``instance`` column, how many times to repeat it. They are numbered from 1.
     no_purchase_weight
         w_0.
+    replications
+        How many sets of sales to draw for the same table.
+    seed
+        A whole number or a ``numpy.random.Generator``.
 
     Examples
     --------
+    >>> import pandas as pd
     >>> from scipy import stats
+    >>> from rmlib.estimation.offers_simulation import simulate_sales
     >>> plan = pd.DataFrame({"period": [1, 2, 3], "product": "seat", "price": [50, 75, 100]})
     >>> beta = {"intercept": 3.5, "price": -0.04}
     >>> simulated = simulate_sales(plan, beta, market=stats.norm(125, 20), instances=100)
@@ -80,7 +103,7 @@ def simulate_sales(
     outside = checks.number("no_purchase_weight", no_purchase_weight, above=0)
     intercept = beta.pop("intercept", 0.0) - np.log(outside)
     replications = checks.whole("replications", replications, at_least=1)
-    rng = np.random.default_rng(np.random.SeedSequence(checks.whole("seed", seed)))
+    rng = np.random.default_rng(checks.seed_sequence(seed))
     sizes = seat_probabilities(market, name="market")
     table = _repeated(plan, instances, replications)
     data = as_arrays(table, list(beta), with_sales=False)
@@ -111,8 +134,8 @@ def _repeated(plan: pd.DataFrame, instances: int | None, replications: int) -> p
     if ("instance" in plan) == (instances is not None):
         raise ValueError("give either a plan with an instance column or a number of instances")
     copies = 1 if instances is None else checks.whole("instances", instances, at_least=1)
-    if (draws := max(len(plan), 1) * copies * replications) > MAX_DRAWS:
-        raise ValueError(f"rows times replications must be at most {MAX_DRAWS:,}, not {draws:,}")
+    if (draws := max(len(plan), 1) * copies * replications) > _MAX_DRAWS:
+        raise ValueError(f"rows times replications must be at most {_MAX_DRAWS:,}, not {draws:,}")
     if instances is None:
         return plan
     table = plan.iloc[np.tile(np.arange(len(plan)), copies)].reset_index(drop=True)
@@ -121,7 +144,10 @@ def _repeated(plan: pd.DataFrame, instances: int | None, replications: int) -> p
 
 
 def _share_out(customers: Ints, row_instance: Ints, chances: Floats, rng: np.random.Generator) -> Ints:
-    """A multinomial draw for each instance, by halving: instances may have any numbers of rows."""
+    """A multinomial draw for each instance, however many rows it has.
+
+    A binomial draw splits the buyers between the two halves of its rows, then of each half, and so on.
+    """
     order = np.argsort(row_instance, kind="stable")
     before = np.concatenate([[0], chances[order].cumsum()])
     high = np.bincount(row_instance).cumsum()

@@ -1,25 +1,27 @@
 """Market size and purchase probabilities from sales alone (Talluri 2009, section 3.2)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rmlib import _checks as checks
+from rmlib._checks import Seed
 from rmlib.errors import NotIdentifiedError
+from rmlib.estimation._choice.bootstrap import MAX_BOOTSTRAP, bootstrap_ranges
 from rmlib.estimation._choice.estimator import FINITE, REASONS, Estimator
-from rmlib.estimation._choice.offers import add_up, as_arrays
-from rmlib.estimation.logit import probabilities
-from rmlib.estimation.risk_ratio_samples import bootstrap_ranges
+from rmlib.estimation._choice.offers import as_arrays
+from rmlib.estimation._choice.tables import tabulate
+from rmlib.estimation._display import Summarised
 
 __all__ = ["RiskRatioFit", "risk_ratio"]
 
-MAX_BOOTSTRAP = 100_000
 
-
-@dataclass(frozen=True, eq=False)
-class RiskRatioFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class RiskRatioFit(Summarised):
     """What `risk_ratio` finds. Columns ``low`` and ``high`` are there only after a bootstrap.
 
     Attributes
@@ -41,8 +43,8 @@ class RiskRatioFit:
         Periods that enter no ratio: their offer sold nothing in their rate group, or no other offer did.
         Their sales still count towards the market size.
     summary
-        Rows ``lost_share`` (of customers, who bought nothing), ``market_mean`` and ``market_sd``; columns
-        ``estimate, low, high``. A ``high`` is infinite if the data set no bound.
+        A table, and not a method. Rows ``lost_share`` (of customers, who bought nothing), ``market_mean`` and
+        ``market_sd``; columns ``estimate, low, high``. A ``high`` is infinite if the data set no bound.
     offers
         A row for each distinct set of prices and attributes, indexed by ``offer``: ``periods, sales,
         probability`` (of any purchase), ``low, high``.
@@ -63,15 +65,24 @@ class RiskRatioFit:
     market_sd: float | None
     spare_degrees: int
     unused_periods: int
-    market_size: pd.Series = field(repr=False)
-    coefficients: pd.Series | None = field(repr=False)
-    objective: float = field(repr=False)
-    summary: pd.DataFrame = field(repr=False)
-    offers: pd.DataFrame = field(repr=False)
-    products: pd.DataFrame = field(repr=False)
-    periods: pd.DataFrame = field(repr=False)
-    resampled: str | None = field(repr=False)
-    unbounded_samples: int = field(repr=False)
+    market_size: pd.Series
+    coefficients: pd.Series | None
+    objective: float
+    summary: pd.DataFrame
+    offers: pd.DataFrame
+    products: pd.DataFrame
+    periods: pd.DataFrame
+    resampled: str | None
+    unbounded_samples: int
+
+    def _heading(self) -> str:
+        return (
+            f"Risk ratio by {self.method} on {len(self.market_size):,} instance(s), with "
+            f"{self.spare_degrees:,} spare degree(s) and {self.unused_periods:,} unused period(s)."
+        )
+
+    def _shown(self) -> pd.DataFrame:
+        return self.summary
 
 
 def risk_ratio(
@@ -81,7 +92,7 @@ def risk_ratio(
     method: str = "auto",
     bootstrap: int = 0,
     level: float = 0.9,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> RiskRatioFit:
     """Estimate the market when customers who do not buy are never seen (Talluri 2009, eqs. 6 and 7).
 
@@ -107,25 +118,37 @@ def risk_ratio(
         given each rate group's total, and is the better choice when sales are thin or prices seldom recur.
         "auto" takes the first if any period offers several products, and otherwise the second. But where
         min-max would fit noise, with over 12 prices and each pair seen under 30 times, it takes the third.
-    bootstrap, level, seed
+    bootstrap, level
         The number of bootstrap samples, and the share of them that a range covers. Whole instances are
         resampled. With fewer than ten, sales are drawn afresh from the fitted model.
+    seed
+        For the bootstrap: a whole number or a ``numpy.random.Generator``.
+
+    Returns
+    -------
+    RiskRatioFit
+        Each instance's market size, the coefficients, and the chance of a purchase at each offer.
 
     Raises
     ------
+    ValueError
+        If ``offers`` lacks a column or holds an impossible value, or another argument is out of range.
     NotIdentifiedError
         For a single offer set, two prices offered one at a time, sales with no finite fit, or sales of one
         product at a time that rise with its price.
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from rmlib import risk_ratio
     >>> offers = pd.DataFrame({"instance": "May", "period": [1, 2, 3], "product": "seat"})
     >>> fit = risk_ratio(offers.assign(price=[50, 75, 100], sales=[75, 50, 25]))
     >>> fit.method, fit.market_size.round(6).to_dict(), fit.offers["probability"].round(6).tolist()
     ('min_max', {'May': 300.0}, [0.75, 0.5, 0.25])
     """
     bootstrap = checks.whole("bootstrap", bootstrap, at_most=MAX_BOOTSTRAP)
-    level, seed = checks.number("level", level, above=0, below=1), checks.whole("seed", seed)
+    level = checks.number("level", level, above=0, below=1)
+    rng = np.random.default_rng(checks.seed_sequence(seed))
     if 0 < bootstrap < (fewest := round(2 / (1 - level))):
         raise ValueError(f"bootstrap must be 0, or at least {fewest} for level {level:g}, not {bootstrap}")
     data = as_arrays(offers, attributes)
@@ -134,71 +157,29 @@ def risk_ratio(
     if estimates.outcome[0] != FINITE:
         raise NotIdentifiedError(REASONS[estimates.outcome[0]])
 
-    utilities = estimator.z @ estimates.point[:, 0]
-    item_buys, offer_buys = probabilities(data.item_offer, utilities)
-    sales, buys = add_up(data.row_period, data.sales), offer_buys[data.period_offer]
-    customers = sales / np.maximum(buys, 1e-100)
-    sizes = add_up(data.period_instance, customers)
-    exposure = np.maximum(add_up(data.period_group, data.duration * buys), 1e-300)
-    arrivals = data.duration * (add_up(data.period_group, sales) / exposure)[data.period_group]
-    used = estimator.used[estimator.cells.of_period]
+    point = estimates.point[:, 0]
+    tables = tabulate(offers, estimator, point)
+    ranges = bootstrap_ranges(estimator, point, tables.fitted, bootstrap, level, rng) if bootstrap else None
+    if ranges:
+        tables.summary[["low", "high"]] = ranges.market
+        tables.offers[["low", "high"]] = ranges.offers
+        tables.products[["low", "high"]] = ranges.items
 
-    totals = {"lost_share": 1 - sales.sum() / sizes.sum(), "market_mean": float(sizes.mean())}
-    if len(sizes) > 1:
-        totals["market_sd"] = float(sizes.std(ddof=1))
-    summary = pd.DataFrame({"estimate": list(totals.values())}, list(totals))
-    by_offer = pd.DataFrame(
-        {
-            "periods": np.bincount(data.period_offer),
-            "sales": add_up(data.period_offer, sales),
-            "probability": offer_buys,
-        },
-        pd.RangeIndex(data.offer_count, name="offer"),
-    )
-    by_product = pd.DataFrame(
-        {
-            "offer": data.item_offer,
-            "product": offers["product"].array[data.item_row],
-            "price": data.x[:, 0],
-            "weight": np.exp(utilities.clip(max=700)),
-            "probability": item_buys,
-        },
-        offers.index[data.item_row],
-    )
-    by_period = pd.DataFrame(
-        {
-            "instance": offers["instance"].array[data.period_row],
-            "period": offers["period"].array[data.period_row],
-            "offer": data.period_offer,
-            "duration": data.duration,
-            "sales": sales,
-            "fitted": arrivals * buys,
-            "probability": buys,
-            "customers": customers,
-            "used": used,
-        }
-    )
-    ranges = None
-    if bootstrap:
-        fitted = arrivals[data.row_period] * item_buys[data.row_item]
-        ranges = bootstrap_ranges(estimator, estimates.point[:, 0], fitted, bootstrap, level, seed)
-        for table, bounds in (summary, ranges.market), (by_offer, ranges.offers), (by_product, ranges.items):
-            table["low"], table["high"] = bounds.T
-
+    totals = tables.summary["estimate"].to_dict()
     coefficients = pd.Series(estimator.coefficients(estimates.point)[:, 0], ["intercept", *data.names])
     return RiskRatioFit(
         method=estimator.method,
         market_mean=totals["market_mean"],
         market_sd=totals.get("market_sd"),
         spare_degrees=estimator.spare_degrees,
-        unused_periods=int((~used).sum()),
-        market_size=pd.Series(sizes, data.instances, name="market_size"),
+        unused_periods=int((~tables.periods["used"]).sum()),
+        market_size=tables.market_size,
         coefficients=coefficients if estimator.identified else None,
         objective=float(estimates.objective[0]),
-        summary=summary,
-        offers=by_offer,
-        products=by_product,
-        periods=by_period,
+        summary=tables.summary,
+        offers=tables.offers,
+        products=tables.products,
+        periods=tables.periods,
         resampled=ranges.resampled if ranges else None,
         unbounded_samples=ranges.unbounded if ranges else 0,
     )

@@ -1,26 +1,27 @@
-"""The risk ratio on many samples of one table: replications of an experiment, and the bootstrap."""
+"""The risk ratio on many samples of one table, as the replications of an experiment give them."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rmlib import _checks as checks
-from rmlib._checks import Bools, Floats
-from rmlib.estimation._choice.estimator import ENDLESS, FINITE, SATURATED, Estimator
+from rmlib._checks import Floats
+from rmlib.estimation._choice.bootstrap import market_moments
+from rmlib.estimation._choice.estimator import FINITE, Estimator
 from rmlib.estimation._choice.offers import as_arrays
-from rmlib.estimation.logit import probabilities
+from rmlib.estimation._choice.shares import probabilities
+from rmlib.estimation._display import Summarised
 
 __all__ = ["Replications", "replicate_risk_ratio"]
 
-#: With fewer instances to compare offers in, resampling them shows too little of the error.
-FEW_INSTANCES = 10
 
-
-@dataclass(frozen=True, eq=False)
-class Replications:
+@dataclass(frozen=True, eq=False, repr=False)
+class Replications(Summarised):
     """Tables with a row for each replication that has an estimate, indexed by its number.
 
     Attributes
@@ -37,9 +38,19 @@ class Replications:
 
     refused: int
     market: pd.DataFrame
-    coefficients: pd.DataFrame | None = field(repr=False)
-    weights: pd.DataFrame = field(repr=False)
-    probabilities: pd.DataFrame = field(repr=False)
+    coefficients: pd.DataFrame | None
+    weights: pd.DataFrame
+    probabilities: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        """Each market figure and coefficient across replications: ``mean, std, 5%, 50%, 95%``."""
+        estimates = pd.concat([self.market, self.coefficients], axis=1)
+        return estimates.describe([0.05, 0.5, 0.95]).T[["mean", "std", "5%", "50%", "95%"]]
+
+    _shown = summary
+
+    def _heading(self) -> str:
+        return f"Risk ratio on {len(self.market) + self.refused:,} replications, {self.refused:,} refused."
 
 
 def replicate_risk_ratio(
@@ -47,14 +58,23 @@ def replicate_risk_ratio(
 ) -> Replications:
     """`risk_ratio` for each row of ``sales``, shaped (replications, rows of ``offers``), but far faster.
 
+    Returns ``Replications``: the estimates of each replication that has any, and a count of the others.
+    Raises ``ValueError`` if ``offers`` is not a table as `risk_ratio` takes it, or ``sales`` does not match
+    its rows. Raises ``NotIdentifiedError`` if the sales of all replications together could not determine the
+    market.
+
     Examples
     --------
+    >>> import pandas as pd
+    >>> from rmlib.estimation.risk_ratio_samples import replicate_risk_ratio
     >>> offers = pd.DataFrame({"instance": 1, "period": [1, 2, 3], "product": "a", "price": [10, 20, 30]})
     >>> fits = replicate_risk_ratio(offers, [[75, 50, 25], [80, 50, 20], [90, 30, 20]])
     >>> fits.refused, fits.market["market_mean"].round(6).tolist()
     (1, [300.0, 300.0])
     """
     data = as_arrays(offers, attributes, with_sales=False)
+    if isinstance(sales, pd.DataFrame):
+        checks.same_order("sales", sales.columns.to_series(), "offers", offers)
     sales = checks.numbers("sales", sales, ndim=2, at_least=0).T
     if len(sales) != len(offers) or not sales.size:
         raise ValueError(f"sales must be shaped (replications, {len(offers)}), not {sales.T.shape}")
@@ -85,74 +105,3 @@ def replicate_risk_ratio(
         weights=table(np.exp(utilities.clip(max=700))[order], rows),
         probabilities=table(probabilities(data.item_offer, utilities)[0][order], rows),
     )
-
-
-def market_moments(sizes: Floats, copies: Floats) -> Floats:
-    """The mean and, with several instances, the sample deviation."""
-    mean = (copies * sizes).mean(axis=0)
-    if len(sizes) == 1:
-        return mean[None]
-    return np.array([mean, np.sqrt((copies * (sizes - mean) ** 2).sum(axis=0) / (len(sizes) - 1))])
-
-
-@dataclass(frozen=True, eq=False)
-class Ranges:
-    """Each array has a column of lows and one of highs."""
-
-    market: Floats  # the share of customers lost, the mean and, with several instances, the deviation
-    items: Floats
-    offers: Floats
-    resampled: str
-    unbounded: int
-
-
-def bootstrap_ranges(
-    estimator: Estimator, point: Floats, fitted: Floats, samples: int, level: float, seed: int
-) -> Ranges:
-    """Percentile ranges. ``fitted`` are the expected sales by row.
-
-    A sample without a finite fit is not dropped, which would narrow the range just when the data say least.
-    It counts at the limit that its fit tends to or, if it has none, against both ends.
-    """
-    data = estimator.data
-    rng = np.random.default_rng(np.random.SeedSequence(seed))
-    count = len(data.instances)
-    whole = len(np.unique(estimator.cells.instance[estimator.used])) >= FEW_INSTANCES
-    parts = []
-    for batch in estimator.batches(samples):
-        size = batch.stop - batch.start
-        sales, copies = data.sales[:, None], np.ones((count, size))
-        if whole:
-            copies = rng.multinomial(count, np.full(count, 1 / count), size).T.astype(float)
-        else:
-            sales = rng.poisson(fitted, (size, len(fitted))).T.astype(float)
-        estimates = estimator.solve(sales, copies, near=point)
-        moments = market_moments(estimator.market_sizes(estimates.point, sales), copies)
-        sold = (sales * copies[data.period_instance[data.row_period]]).sum(axis=0) / count
-        market = np.vstack([1 - sold / np.maximum(moments[0], 1e-300), moments])
-        parts.append((estimates.point, estimates.outcome, market))
-    points, outcome, market = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
-    endless, unknown = outcome == ENDLESS, ~np.isin(outcome, (FINITE, ENDLESS, SATURATED))
-    most = np.array([1, np.inf, np.inf])[: len(market), None]
-
-    # Offers are taken some at a time: a million of them by a thousand samples would fill the memory.
-    cuts = np.searchsorted(data.item_offer, np.arange(0, data.offer_count, max(1, 500_000 // samples)))
-    items, offers = [], []
-    for owner, z in zip(np.split(data.item_offer, cuts[1:]), np.split(estimator.z, cuts[1:]), strict=True):
-        by_item, by_offer = probabilities(owner - owner[0], z @ points)
-        items.append(_central(by_item * ~endless, unknown, 1, level))
-        offers.append(_central(by_offer * ~endless, unknown, 1, level))
-    return Ranges(
-        market=_central(np.where(endless, most, market), unknown, most, level),
-        items=np.vstack(items),
-        offers=np.vstack(offers),
-        resampled="instances" if whole else "sales",
-        unbounded=int((outcome != FINITE).sum()),
-    )
-
-
-def _central(values: Floats, unknown: Bools, most: Any, level: float) -> Floats:
-    tail = (1 - level) / 2 + 1e-12  # so that rounding does not move an end by a whole sample
-    low = np.quantile(np.where(unknown, 0, values), tail, axis=1, method="lower")
-    high = np.quantile(np.where(unknown, most, values), 1 - tail, axis=1, method="higher")
-    return np.column_stack([low, high])

@@ -1,22 +1,20 @@
 """Maximum entropy under bounds on moments, fractiles and elasticities, with or without censored sales
 (Maglaras and Eren 2014, problem 1 and section 5)."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg, optimize, special
 
 from rmlib import _checks as checks
-from rmlib._checks import Bools, Floats
+from rmlib._checks import Floats
 from rmlib.estimation._counts import MAX_DEMAND, count_sales
+from rmlib.estimation._entropy_dual import MAX_CELLS, MAX_ROWS, TOLERANCE, maximise
 
 __all__ = ["Elasticity", "Expectation", "Moment", "Tail", "constrained_entropy"]
-
-MAX_CELLS, MAX_ROWS = 10_000_000, 1000
-#: A constraint holds when it is out by this much, relative to the size of its terms.
-TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -117,13 +115,19 @@ def constrained_entropy(
     sales, sold_out
         Both or neither.
 
+    Returns
+    -------
+    numpy.ndarray
+        ``max_demand + 1`` probabilities, which the control functions take as a demand.
+
     Raises
     ------
     ValueError
-        If the constraints cannot all hold.
+        If the constraints cannot all hold, or the sales are not as ``max_entropy`` takes them.
 
     Examples
     --------
+    >>> from rmlib.estimation.side_information import Tail, constrained_entropy
     >>> constrained_entropy([Tail(3, equals=0.1)], max_demand=4).round(3)
     array([0.3 , 0.3 , 0.3 , 0.05, 0.05])
     """
@@ -135,7 +139,7 @@ def constrained_entropy(
     if (sales is None) != (sold_out is None):
         raise ValueError("sales and sold_out go together: give both or neither")
     values = np.arange(size, dtype=float)
-    # No sales say as much as one flight that sold out at 0.
+    # Without sales, one flight that sold out at 0 stands in: "demand is at least 0" constrains nothing.
     exact, censored = np.zeros(size, np.int64), (values == 0).astype(np.int64)
     if sales is not None and sold_out is not None:
         exact, censored = count_sales(sales, sold_out, max_demand)
@@ -154,8 +158,10 @@ def constrained_entropy(
         for bound, sign in ((one.equals, 1), (one.at_least, 1), (one.at_most, -1)):
             if bound is not None:
                 rows.append((sign * (top - bound * bottom), one.equals is not None))
-    p = _maximise(rows, floor=exact / flights, free=censored.cumsum() > 0)
-    failure = f"the constraints cannot all hold on 0 .. {size - 1}{' with these sales' * (sales is not None)}"
+    p = maximise(rows, floor=exact / flights, free=censored.cumsum() > 0)
+    failure = f"the constraints cannot all hold on 0 .. {size - 1}"
+    if sales is not None:
+        failure += " with these sales"
     if p is None:
         raise ValueError(f"{failure}: {given}")
     for one, (_, bottom) in zip(given, terms, strict=True):
@@ -163,47 +169,3 @@ def constrained_entropy(
         if bottom @ p < 100 * TOLERANCE:
             raise ValueError(f"{failure}: they leave no buyers at the price of {one}")
     return p
-
-
-def _maximise(rows: list[tuple[Floats, bool]], floor: Floats, free: Bools) -> Floats | None:
-    """The best ``p >= floor``, equal to it where not free, or ``None`` if there is none.
-
-    Damped Newton steps on the dual, which has a multiplier for the total and one for each row.
-    """
-    rows = [(row / np.abs(row).max(), is_equality) for row, is_equality in rows if row.any()]
-    matrix = np.array([np.ones_like(floor), *(row for row, _ in rows)])
-    lowest = np.array([-np.inf, *(-np.inf if is_equality else 0 for _, is_equality in rows)])
-    grain = np.where(matrix != 0, np.abs(matrix), 1).min(axis=1).clip(min=1e-8)
-
-    def dual(multipliers: Floats) -> tuple[float, Floats]:
-        exponent = multipliers @ matrix
-        p = np.where(free, np.maximum(floor, np.exp(np.minimum(exponent - 1, 50))), floor)
-        return (exponent @ p + special.entr(p).sum() - multipliers[0] if p.max() < 1e20 else np.inf), p
-
-    multipliers, damping = np.append(1 - np.log(len(floor)), np.zeros(len(rows))), 1e-3
-    value, p = dual(multipliers)
-    for _ in range(2000):
-        slope = matrix @ p
-        slope[0] -= 1
-        unmet = np.where(multipliers > lowest, np.abs(slope), -slope)
-        if (unmet <= TOLERANCE * (np.abs(matrix) @ p + grain)).all():
-            return p / p.sum()
-        # The dual is never below the entropy of a feasible p, and no entropy is negative.
-        if value < -1e-6:
-            return None
-        scale = np.sqrt(matrix**2 @ p) + 1e-6 * grain
-        scaled = matrix / scale[:, None]
-        root = linalg.cholesky((scaled * p * (p > floor)) @ scaled.T + damping * np.eye(len(scale)))
-        target = -linalg.solve_triangular(root, slope / scale, trans="T")
-        bounds = (lowest - multipliers) * scale, np.inf
-        step = optimize.lsq_linear(root, target, bounds, method="bvls", tol=1e-15).x / scale
-        trial = np.where(
-            multipliers + step > lowest + 1e-12 * np.abs(multipliers), multipliers + step, lowest
-        )
-        trial_value, trial_p = dual(trial)
-        rounding = 1e-14 * (1 + np.abs(trial) @ np.abs(matrix) @ p)
-        if trial_value <= value + 0.1 * slope @ step + rounding:
-            multipliers, value, p, damping = trial, trial_value, trial_p, max(damping / 5, 1e-13)
-        else:
-            damping *= 4
-    raise ValueError("the constraints cannot all hold, or are too close to that for a solution to be found")

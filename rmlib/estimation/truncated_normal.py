@@ -3,24 +3,23 @@
 For a normal with mean ``mu`` and deviation ``sigma``, pass ``(bound - mu) / sigma`` and scale back.
 """
 
-import math
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
 from rmlib import _checks as checks
 from rmlib._checks import Floats
+from rmlib.estimation._censored.tails import corner, tail
 
 __all__ = ["Moments", "corner_moments", "tail_moments"]
 
-LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
-#: Below this probability, Owen's formula has lost five digits to cancellation and quadrature takes over.
-RARE = 1e-5
 #: Bounds are accepted up to this many deviations from the mean.
-FARTHEST = 1e4
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+_FARTHEST = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +33,29 @@ class Moments:
     mean: Floats
     variance: Floats
 
+    def summary(self) -> pd.DataFrame:
+        """A row for each bound or pair of bounds, flattened, and a column for each moment."""
+        columns = {"log_probability": self.log_probability}
+        if np.ndim(self.mean) == np.ndim(self.log_probability):
+            columns |= {"mean": self.mean, "variance": self.variance}
+        else:
+            columns |= {"mean_x": self.mean[..., 0], "mean_y": self.mean[..., 1]}
+            columns |= {"variance_x": self.variance[..., 0, 0], "variance_y": self.variance[..., 1, 1]}
+            columns["covariance"] = self.variance[..., 0, 1]
+        return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
+
 
 def tail_moments(a: ArrayLike) -> Moments:
     """Moments of a standard normal Z given Z > a (McGill 1989, eqs. A.9 and A.10).
 
     The mean is the hazard rate h(a) = phi(a) / Phi(-a), and the variance is 1 + a h(a) - h(a)^2.
 
+    Returns ``Moments``, each part in the shape of ``a``. Raises ``ValueError`` if a bound is not a number
+    within 10,000 deviations of the mean.
+
     Examples
     --------
+    >>> from rmlib.estimation.truncated_normal import tail_moments
     >>> moments = tail_moments([0, 40])
     >>> moments.mean.round(4), moments.variance.round(4)
     (array([ 0.7979, 40.025 ]), array([0.3634, 0.0006]))
@@ -56,6 +70,10 @@ def corner_moments(a: ArrayLike, b: ArrayLike, correlation: ArrayLike) -> Moment
 
     With H the hazard gradient of eq. A.23 and R the correlation matrix, the mean is R H.
 
+    Returns ``Moments``, in the broadcast shape, with one more axis for the means and two for their covariance
+    matrix. Raises ``ValueError`` if a bound is not a number within 10,000 deviations of the mean, or the
+    arguments do not match.
+
     Parameters
     ----------
     a, b
@@ -65,6 +83,7 @@ def corner_moments(a: ArrayLike, b: ArrayLike, correlation: ArrayLike) -> Moment
 
     Examples
     --------
+    >>> from rmlib.estimation.truncated_normal import corner_moments
     >>> moments = corner_moments(0.3, -0.7, 0.6)
     >>> moments.mean.round(4)
     array([1.0191, 0.7144])
@@ -75,11 +94,10 @@ def corner_moments(a: ArrayLike, b: ArrayLike, correlation: ArrayLike) -> Moment
     x, y, rho = _bounds("a", a), _bounds("b", b), checks.numbers("correlation", correlation, ndim=None)
     if (np.abs(rho) >= 1).any():
         raise ValueError(f"correlation must lie strictly between -1 and 1, not {checks.shown(correlation)}")
-    try:
-        x, y, rho = np.broadcast_arrays(x, y, rho)
-    except ValueError:
-        shapes = f"{x.shape}, {y.shape} and {rho.shape}"
-        raise ValueError(f"a, b and correlation must have matching shapes, not {shapes}") from None
+    checks.same_order("b", b, "a", a)
+    for name, bound in ("a", a), ("b", b):
+        checks.same_order("correlation", correlation, name, bound)
+    x, y, rho = checks.matching_shapes(a=x, b=y, correlation=rho)
     parts = np.array(corner(x.ravel(), y.ravel(), rho.ravel()))
     return Moments(
         parts[0].reshape(x.shape)[()],
@@ -88,116 +106,8 @@ def corner_moments(a: ArrayLike, b: ArrayLike, correlation: ArrayLike) -> Moment
     )
 
 
-def hazard(z: Floats) -> Floats:
-    """phi(z) / Phi(-z), without forming either: both underflow beyond z = 38."""
-    return math.sqrt(2 / math.pi) / special.erfcx(z * math.sqrt(0.5))
-
-
-def tail(z: Floats) -> tuple[Floats, Floats]:
-    """The mean and variance above each bound."""
-    mean = hazard(z)
-    variance = 1 - mean * (mean - z)
-    if z.size and z.max() > 10:
-        # That difference cancels to about 1 / z^2. Laplace's continued fraction gives it directly.
-        far = z > 10
-        bound, rest = z[far], np.zeros(1)
-        for k in range(20, 1, -1):
-            rest = k / (bound + rest)
-        variance[far] = (rest - 1 / (bound + rest)) / (bound + rest)
-    return mean, variance
-
-
-def corner(a: Floats, b: Floats, rho: Floats) -> tuple[Floats, ...]:
-    """The log probability, the two means, the two variances and the covariance above each pair of bounds."""
-    log_p, rate_a, rate_b, density = corner_rates(a, b, rho)
-    mean_a, mean_b = rate_a + rho * rate_b, rate_b + rho * rate_a
-    edge_a, edge_b, point = a * rate_a, b * rate_b, (1 - rho * rho) * density
-    common = 1 + rho * point
-    parts = (
-        log_p,
-        mean_a,
-        mean_b,
-        common + edge_a + rho * rho * edge_b - mean_a * mean_a,
-        common + edge_b + rho * rho * edge_a - mean_b * mean_b,
-        rho * (1 + edge_a + edge_b) + point - mean_a * mean_b,
-    )
-    rare = log_p < math.log(RARE)
-    if np.count_nonzero(rare):
-        for part, exact in zip(parts, _integrate(a[rare], b[rare], rho[rare]), strict=True):
-            part[rare] = exact
-    return parts
-
-
-def owen(a: Floats, b: Floats, rho: Floats | float) -> tuple[Floats, Floats, Floats]:
-    """Pr[X > a, Y > b] by Owen's formula, which loses its digits below ``RARE``.
-
-    Then the two bounds, and for each the other one in conditional deviations.
-    """
-    root = ((1 - rho) * (1 + rho)) ** 0.5
-    # Owen's formula divides by the bounds, and is continuous at zero.
-    bounds = np.array([a, b])
-    bounds[np.abs(bounds) < 1e-100] = 1e-100
-    other = (bounds[::-1] - rho * bounds) / root
-    halves = 0.5 * special.ndtr(-bounds) - special.owens_t(bounds, other / bounds)
-    return halves[0] + halves[1] - 0.5 * (bounds[0] * bounds[1] < 0), bounds, other
-
-
-def corner_rates(a: Floats, b: Floats, rho: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
-    """log P, for P = Pr[X > a, Y > b]; then -dP/da, -dP/db and the density at (a, b), each divided by P."""
-    root = ((1 - rho) * (1 + rho)) ** 0.5
-    p, bounds, other = owen(a, b, rho)
-    log_p = np.log(np.maximum(p, RARE))
-    rare = p < RARE
-    if np.count_nonzero(rare):
-        log_p[rare] = _integrate(a[rare], b[rare], np.broadcast_to(rho, a.shape)[rare])[0]
-    log_edges = -0.5 * bounds * bounds - (log_p + LOG_ROOT_2PI)
-    rates = np.exp(log_edges + special.log_ndtr(-other))
-    density = np.exp(log_edges[0] - 0.5 * other[0] * other[0] - LOG_ROOT_2PI) / root
-    return log_p, rates[0], rates[1], density
-
-
-def _integrate(a: Floats, b: Floats, rho: Floats) -> tuple[Floats, ...]:
-    """What ``corner`` returns, by Gauss-Legendre quadrature over x in log space. Y given x is a tail."""
-    if len(a) > 1000:  # each row takes 128 nodes
-        halves = [_integrate(a[i], b[i], rho[i]) for i in (slice(len(a) // 2), slice(len(a) // 2, None))]
-        return tuple(np.concatenate(pair) for pair in zip(*halves, strict=True))
-    root = ((1 - rho) * (1 + rho)) ** 0.5
-    cuts = _panels(a, b, rho, root)
-    half = np.diff(cuts)[..., None] / 2
-    x = (cuts[:, :-1, None] + half * (1 + _NODES)).reshape(len(a), -1)
-    b, rho, root = b[:, None], rho[:, None], root[:, None]
-    z = (b - rho * x) / root
-    log_height = special.log_ndtr(-z) - 0.5 * x * x
-    peak = log_height.max(axis=1)
-    weight = (half * _WEIGHTS).reshape(x.shape) * np.exp(log_height - peak[:, None])
-    total = weight.sum(axis=1)
-    weight /= total[:, None]
-    shift, spread = tail(z)
-    y = rho * x + root * shift
-    mean_x, mean_y = np.vecdot(weight, x), np.vecdot(weight, y)
-    x, y = x - mean_x[:, None], y - mean_y[:, None]
-    second = (np.vecdot(weight, square) for square in (x * x, y * y + root * root * spread, x * y))
-    return peak + np.log(total) - LOG_ROOT_2PI, mean_x, mean_y, *second
-
-
-def _panels(a: Floats, b: Floats, rho: Floats, root: Floats) -> Floats:
-    """Cuts along x between which the integrand is smooth, and outside which it is negligible.
-
-    Its log is close to -(x^2 + max(z, 0)^2) / 2, with z = (b - rho x) / root. The cuts are where that peaks,
-    where it has fallen by 45, and where Phi(-z) turns from flat to steep.
-    """
-    peak = np.maximum(a, rho * b.clip(min=0))
-    level = peak**2 + ((b - rho * peak) / root).clip(min=0) ** 2 + 2 * 45
-    circle, ellipse = np.sqrt(level), root * np.sqrt((level - b * b).clip(min=0))
-    low, high = (
-        np.where(b > rho * side * circle, rho * b + side * ellipse, side * circle) for side in (-1, 1)
-    )
-    turns = [(b + z * root) / np.where(np.abs(rho) < 1e-100, 1e-100, rho) for z in (0, 8)]
-    return np.sort(np.clip([low, peak, *turns, high], np.maximum(low, a), high).T)
-
-
 def _bounds(name: str, values: ArrayLike) -> Floats:
     bounds = checks.numbers(name, values, ndim=None)
-    if (np.abs(bounds) > FARTHEST).any():
-        raise ValueError(f"{name} must lie within {FARTHEST:,.0f} deviations, not {checks.shown(values)}")
+    if (np.abs(bounds) > _FARTHEST).any():
+        raise ValueError(f"{name} must lie within {_FARTHEST:,.0f} deviations, not {checks.shown(values)}")
     return bounds

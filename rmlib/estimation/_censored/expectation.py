@@ -3,7 +3,7 @@
 import numpy as np
 
 from rmlib._checks import Bools, Floats
-from rmlib.estimation.truncated_normal import corner, tail
+from rmlib.estimation._censored.tails import corner, tail
 
 
 def expectation(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rmlib import _checks as checks
 from rmlib._checks import Bools, Floats, Ints
@@ -38,6 +39,15 @@ class Sample:
     named_classes: bool  # whether those names are the user's
     named_regressors: bool
 
+    @property
+    def parameter_names(self) -> pd.Index:
+        """The term of each of ``parameters`` and, for several classes, its class."""
+        classes, terms = self.class_names, ("intercept", *self.regressor_names)
+        if len(classes) == 1:
+            return pd.Index([*terms, "sd"], name=classes[0])
+        pairs = [(name, term) for name in classes for term in terms] + [(name, "sd") for name in classes]
+        return pd.MultiIndex.from_tuples([*pairs, ("both", "correlation")], names=["class", "term"])
+
     def standardised(self, row: Floats) -> tuple[Floats, Floats, float]:
         """The inverse of ``parameters``: weights on the basis, deviations and the correlation."""
         classes, p = len(self.sales), len(self.basis)
@@ -64,8 +74,7 @@ def parameters(
 
 def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool = False) -> Sample:
     """Check the arguments of a fit, and refuse data whose likelihood has no maximum."""
-    if not isinstance(whole_seats, bool | np.bool_):
-        raise ValueError(f"whole_seats must be True or False, not {checks.shown(whole_seats)}")
+    whole_seats = checks.flag("whole_seats", whole_seats)
     bounds = given = table("sales", sales)
     n, classes = bounds.shape
     if classes not in (1, 2):
@@ -83,8 +92,9 @@ def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool
         raise ValueError(f"regressors must have a row for each of the {n} rows of sales, not {len(columns)}")
     if columns.shape[1] > MAX_REGRESSORS:
         raise ValueError(f"regressors must have at most {MAX_REGRESSORS:,} columns, not {columns.shape[1]:,}")
-    for name, other in (("sold_out", sold_out), ("regressors", regressors)):
-        checks.same_order(name, other, "sales", sales)
+    checks.same_order("sold_out", sold_out, "sales", sales)
+    for name, other in (("sales", sales), ("sold_out", sold_out)):
+        checks.same_order("regressors", regressors, name, other)
     if whole_seats:
         bounds = checks.wholes("sales", bounds, ndim=2, at_least=None) - 0.5 * flags
     class_names = labels(sales) or (("demand",) if classes == 1 else ("class 1", "class 2"))

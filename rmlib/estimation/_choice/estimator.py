@@ -6,12 +6,13 @@ import numpy as np
 
 from rmlib._checks import Bools, Floats, shown
 from rmlib.errors import NotIdentifiedError
-from rmlib.estimation import logit
 from rmlib.estimation._choice import pairs as pairing
+from rmlib.estimation._choice import shares
 from rmlib.estimation._choice.least_squares import least_squares
 from rmlib.estimation._choice.likelihood import max_likelihood, schedules
 from rmlib.estimation._choice.min_max import min_max
 from rmlib.estimation._choice.offers import Offers, add_up
+from rmlib.estimation._choice.scoring import is_peak
 
 METHODS = ("auto", "least_squares", "min_max", "likelihood")
 #: Min-max follows its noisiest ratio. With more prices than this, and each pair of them seen fewer times on
@@ -28,7 +29,7 @@ REASONS = {
     RISING: "Sales rise with the price, which the model cannot explain if customers arrive at equal rates. "
     "The dear periods are probably the busy ones: vary the price among periods that are equally busy, and "
     "mark those with rate_group.",
-    ONE_SIDED: logit.ONE_SIDED,
+    ONE_SIDED: shares.ONE_SIDED,
     OPEN: "Different market sizes fit these sales equally well. Within one rate group, make offers that "
     "differ clearly in how well they sell, and vary each attribute apart from the price.",
 }
@@ -80,21 +81,21 @@ class Estimator:
         self.basis = self._basis(item_sales)
         self.z = np.column_stack([np.ones(len(data.x)), (data.x - self.centre) @ self.basis])
         self.spare_degrees = self._spare_degrees()
-        self.work = len(sales) * self.z.shape[1]  # array entries that one sample takes
+        self.entries_per_sample = len(sales) * self.z.shape[1]
         if self.method != "likelihood":
-            self.work += len(self.pairs.ratio_pair)
+            self.entries_per_sample += len(self.pairs.ratio_pair)
 
     def _basis(self, item_sales: Floats) -> Floats:
         """The directions of the slopes that the method can learn. They must cover every product."""
         x = self.data.x
         if self.method == "least_squares":
-            basis = logit.choice_basis(self.data, item_sales)
+            basis = shares.choice_basis(self.data, item_sales)
             advice = "Vary it among products that are on offer together, or try method='likelihood'"
         else:
             sold = x[(item_sales > 0) | (self.method == "likelihood")]
-            basis = logit.whitening(sold - sold.mean(axis=0), x)
+            basis = shares.whitening(sold - sold.mean(axis=0), x)
             advice = "Vary it among offers that sell"
-        if logit.whitening(x - x[0], x).shape[1] > basis.shape[1]:
+        if shares.whitening(x - x[0], x).shape[1] > basis.shape[1]:
             raise NotIdentifiedError(
                 f"The sales do not show how one of {self.data.names} changes a product's appeal, so some "
                 f"products cannot be compared with the rest. {advice}."
@@ -107,8 +108,9 @@ class Estimator:
         if self.method == "likelihood":
             ratios += len(self.data.x) - self.data.offer_count
         if ratios < unknowns:
+            noun = "ratio" if ratios == 1 else "ratios"
             raise NotIdentifiedError(
-                f"The sales give {ratios} independent ratio{'s' * (ratios != 1)} for {unknowns} unknown "
+                f"The sales give {ratios} independent {noun} for {unknowns} unknown "
                 "coefficients, so many market sizes fit them exactly. One product at a time takes sales at "
                 "three prices or more among periods that share an arrival rate, and one more offer for each "
                 "attribute. Add a third price, or offer two products side by side."
@@ -135,15 +137,15 @@ class Estimator:
             if self.method == "min_max":
                 point, value, found = min_max(self.z[offers], top, bottom, ratios, weights > 0)
             else:
-                within = logit.within_offers(data) @ self.basis
-                slopes, _, information = logit.maximise_choices(data.item_offer, within, item_sales)
-                totals = logit.log_shares(data.item_offer, self.z[:, 1:] @ slopes)[1][offers]
+                within = shares.within_offers(data) @ self.basis
+                slopes, _, information = shares.maximise_choices(data.item_offer, within, item_sales)
+                totals = shares.log_shares(data.item_offer, self.z[:, 1:] @ slopes)[1][offers]
                 intercept, value, found = least_squares(totals, top, bottom, ratios, weights)
-                point, chosen = np.vstack([intercept, slopes]), logit.is_peak(information)
+                point, chosen = np.vstack([intercept, slopes]), is_peak(information)
         return Estimates(point, value, np.where(chosen, self._outcome(point, found), ONE_SIDED))
 
     def _outcome(self, point: Floats, found: Bools) -> np.ndarray:
-        buys = logit.probabilities(self.data.item_offer, self.z @ point)[1][self.compared]
+        buys = shares.probabilities(self.data.item_offer, self.z @ point)[1][self.compared]
         best, worst = buys.max(axis=0), buys.min(axis=0)
         # One product at a time, the paper takes it as known that a higher price sells less.
         rising = (
@@ -165,10 +167,12 @@ class Estimator:
 
     def market_sizes(self, point: Floats, sales: Floats) -> Floats:
         """Each sale stands for 1 / p customers. By instance and sample."""
-        buys = logit.probabilities(self.data.item_offer, self.z @ point)[1].clip(min=1e-100)[self.cells.offer]
+        buys = shares.probabilities(self.data.item_offer, self.z @ point)[1].clip(min=1e-100)[
+            self.cells.offer
+        ]
         return add_up(self.cells.instance, add_up(self.row_cell, sales) / buys)
 
     def batches(self, samples: int) -> list[slice]:
         """Runs of samples that fit in memory together."""
-        size = max(1, 2_000_000 // self.work)
+        size = max(1, 2_000_000 // self.entries_per_sample)
         return [slice(at, min(at + size, samples)) for at in range(0, samples, size)]

@@ -15,7 +15,8 @@ def least_squares(
     """For each sample: -log w_0, the least sum of squares, and whether it lies short of either end.
 
     ``totals`` are the logs of the offers' weights. The sum is not convex, so its slope is followed over the
-    whole range, and every dip is searched. Steps are half the width of a logistic curve's bend.
+    whole range, and every dip is searched. The grid's step, 1/2, is small beside the range of
+    utilities over which a logistic curve bends.
     """
 
     def measure(intercept: Floats, samples: Ints) -> tuple[Floats, Floats]:

@@ -11,7 +11,8 @@ from scipy import sparse, special
 from rmlib._checks import Bools, Floats, Ints
 from rmlib.estimation._choice.offers import add_up, number_rows, number_sets
 from rmlib.estimation._choice.pairs import Cells
-from rmlib.estimation.logit import climb, is_peak, log_shares, outer_sum
+from rmlib.estimation._choice.scoring import climb, is_peak, outer_sum
+from rmlib.estimation._choice.shares import log_shares
 
 #: The likelihood need not be concave, so it is climbed from a rare, an even and a likely purchase.
 INTERCEPTS = (-2.0, 0.5, 3.0)

@@ -12,7 +12,7 @@ from scipy import special
 
 from rmlib._checks import Bools, Floats, Ints
 from rmlib.estimation._choice.least_squares import lowest_of_each
-from rmlib.estimation.logit import is_peak, outer_sum
+from rmlib.estimation._choice.scoring import is_peak, outer_sum
 
 #: With more pairs than this, only those that turn out to matter enter the search.
 MANY_PAIRS = 1000

@@ -23,7 +23,10 @@ MAX_ATTRIBUTES = 50
 
 @dataclass(frozen=True, eq=False)
 class Offers:
-    """``a_b`` gives, for each a, the number of its b. Items are sorted by offer, and periods by instance."""
+    """``row_period`` gives the number of each row's period, ``item_offer`` of each item's offer, and so on.
+
+    Items are sorted by offer, and periods by instance.
+    """
 
     names: list[str]  # price, then the attributes
     instances: pd.Index
@@ -47,7 +50,7 @@ class Offers:
 def as_arrays(table: Any, attributes: Sequence[str] | str = (), *, with_sales: bool = True) -> Offers:
     """Check a table, and number its instances, periods, rate groups, offers and items."""
     names = _attribute_names(attributes)
-    _check_columns(table, [*LABELS, *names, *["sales"] * with_sales])
+    _check_columns(table, [*LABELS, *names, "sales"] if with_sales else [*LABELS, *names])
     instance, instances = _labels(table, "instance", sort=True)
     row_period, period_row = number_rows(instance, _labels(table, "period")[0])
     product_key, first = number_rows(row_period, _labels(table, "product")[0])

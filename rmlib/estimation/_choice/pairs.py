@@ -54,7 +54,10 @@ def in_company(cells: Cells, usable: Bools) -> Bools:
 
 
 def pair_up(cells: Cells, used: Bools) -> Pairs:
-    """Pair each used cell with those that follow it round its group, which meets each pair once."""
+    """Each pair of used cells within a group, once.
+
+    Think of a group's cells as standing in a ring: each is paired with those up to halfway round it.
+    """
     members = np.flatnonzero(used)
     sizes = np.bincount(cells.group[members])
     size, place = np.repeat(sizes, sizes), positions(sizes)
