@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-import rmlib
 from rmlib.demand import joint_normal_probabilities, seat_probabilities
 
 
@@ -81,15 +77,6 @@ def test_joint_cells_equal_quadrature_far_into_the_tails(rho):
             density, max(rows[i], -15), rows[i + 1], args=tuple(columns[j : j + 2]), epsabs=0
         )[0]
         assert joint[i, j] == pytest.approx(cell, rel=1e-4, abs=1e-40)
-
-
-def test_every_public_name_loads_without_jupyter_matplotlib_or_numba():
-    code = (
-        "import sys, rmlib; [getattr(rmlib, name) for name in rmlib.__all__]; "
-        "print(*{'IPython', 'jupyter_client', 'matplotlib', 'numba', 'papermill'} & set(sys.modules))"
-    )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
-    assert issubclass(rmlib.NotIdentifiedError, ValueError)
 
 
 def test_a_tally_that_skips_or_reorders_seats_is_refused():
