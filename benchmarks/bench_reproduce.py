@@ -17,13 +17,16 @@ IMPORTS = "import numpy\nimport pandas\nimport scipy.stats\nfrom matplotlib impo
 
 
 def command(folder: Path, *words: str, cores: int = 2) -> None:
-    """Run a module of this environment on the first few cores."""
-    chosen = sorted(os.sched_getaffinity(0))[:cores]
+    """Run a module of this environment on so many cores. Only Linux can pin it to them."""
+
+    def pin() -> None:
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+
     subprocess.run(
         [sys.executable, "-m", *words],
         cwd=folder,
-        env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "numba")},
-        preexec_fn=lambda: os.sched_setaffinity(0, chosen),
+        env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "numba"), "LOKY_MAX_CPU_COUNT": str(cores)},
+        preexec_fn=pin if hasattr(os, "sched_setaffinity") else None,
         check=True,
         capture_output=True,
     )

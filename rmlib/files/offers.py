@@ -1,5 +1,7 @@
 """Sales by instance, period and product on offer."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import pandas as pd
@@ -38,9 +40,15 @@ def read_offers(
     text. Without their columns, ``duration`` is 1 and ``rate_group`` is "all". ``attrs["notes"]`` lists what
     was skipped or assumed.
 
+    Raises
+    ------
+    ValueError
+        If the file cannot be read without guessing. The message says where, and what to change.
+
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "offers.csv"
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "offers.csv")
     >>> _ = path.write_text("Instance;Period;Product;Price;Sales\\n1;1;01;89,50;7\\n1;2;01;120;0\\n")
     >>> read_offers(path)
        instance  period  duration rate_group product  price  sales

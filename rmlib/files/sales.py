@@ -1,5 +1,7 @@
 """Sales by departure and fare class, and the departures still to come."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np
@@ -62,11 +64,18 @@ def read_sales(
     ``capacity`` where known, then the file's other columns. Rows keep the file's order, and those filled in
     come last. ``attrs["notes"]`` lists what was skipped or assumed.
 
+    Raises
+    ------
+    ValueError
+        If the file cannot be read without guessing, or its sales, limits and capacity contradict each other.
+        The message says where, and what to change.
+
     Examples
     --------
     The full fare sold only 4 against a limit of 10, but the discount had taken the other 6 seats:
 
-    >>> path = getfixture("tmp_path") / "sales.csv"
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "sales.csv")
     >>> _ = path.write_text("departure,class,fare,sales,booking_limit\\nA,Y,200,4,10\\nA,M,90,6,7\\n")
     >>> read_sales(path)
       route departure fare_class   fare  sales  sold_out  available  booking_limit
@@ -112,13 +121,23 @@ def read_departures(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> pd.DataFrame:
-    """The coming departures: ``route``, ``departure``, ``capacity`` if given, and the file's other columns.
+    """The coming departures, from a CSV, TSV or xlsx file.
 
     The options are those of ``read_sales``, and ``columns`` may name headers that only the sales file has.
 
+    Returns
+    -------
+    ``route, departure``, then ``capacity`` if given, then the file's other columns.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read without guessing, or lists a departure twice.
+
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "coming.csv"
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "coming.csv")
     >>> _ = path.write_text("Departure,Holiday\\n24 Dec 2025,yes\\n")
     >>> read_departures(path)
       route  departure  holiday
@@ -172,7 +191,7 @@ def _add_capacity(file: Columns, sales: pd.DataFrame, capacity: int | None) -> b
             )
     elif capacity is not None:
         sales["capacity"] = capacity
-        if (sold > capacity).any():  # a plan for a smaller cabin is a fair question
+        if (sold > capacity).any():  # not an error: the reader may be planning for a smaller cabin
             where = table.listed(sold > capacity)
             table.notes.append(
                 f"Some departures sold more than the capacity of {capacity} given: see {where}."

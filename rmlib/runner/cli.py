@@ -181,6 +181,7 @@ def copy(folder: Path, no_solutions: bool) -> None:
 
 
 def main() -> None:
+    """Run the ``rmlib`` command on ``sys.argv``, and exit with its status."""
     # jsonschema loads this for a format that no notebook uses, and spends a second building its parser.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):

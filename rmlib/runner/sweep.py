@@ -1,5 +1,7 @@
 """A grid of runs, and one table of their results."""
 
+from __future__ import annotations
+
 import contextlib
 import csv
 import itertools
@@ -25,7 +27,7 @@ __all__ = ["sweep"]
 
 _OWN_COLUMNS = ("status", "error", "run_folder")
 _UNFINISHED = Outcome(None, "not finished: repeat the sweep to run it")
-# Each point that is with the cluster has a thread here that waits for it.
+# Each point sent to a cluster has a local thread waiting for it, so their number is capped.
 _MOST_IN_FLIGHT = 256
 
 
@@ -62,6 +64,11 @@ def sweep(
     -------
     A row for each point: the parameters given, ``status`` (``ok`` or ``failed``), ``error``, the columns
     of the run's ``summary.csv``, and ``run_folder``, relative to ``out``.
+
+    Raises
+    ------
+    ValueError
+        Before any run, if the grid or a parameter is refused, or ``out`` is in use by another sweep.
 
     Examples
     --------
@@ -108,7 +115,7 @@ def sweep(
                 from rmlib.runner._sweeps.cluster import connect
 
                 make = stack.enter_context(connect(scheduler))
-            # Written first too, so that an earlier sweep's table never stands for this one, even if killed.
+            # Write the table before any run too, so that a killed sweep leaves no earlier sweep's table.
             _write_table(points, outcomes, folder)
             try:
                 side_by_side(run, missing, jobs or (cores() if scheduler is None else _MOST_IN_FLIGHT))
@@ -153,7 +160,7 @@ def _write_table(points: list[Job], outcomes: list[Outcome], out: Path) -> pd.Da
 
 
 def _cell(value: Any) -> Any:
-    # Not None, or pandas would write the column's whole numbers as 3.0.
+    # With None in a column, pandas would write its whole numbers as 3.0.
     if value is None:
         return ""
     return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value

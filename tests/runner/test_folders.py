@@ -70,7 +70,10 @@ def test_an_edited_record_cannot_reach_outside_its_folder(tmp_path):
     fill(outside, ["draft.tex"], "mine")
     publish(folder, ["a.csv"], "first")
     fill(folder, ["notes/today.txt"], "mine")
-    (folder / "link").symlink_to(outside, target_is_directory=True)
+    try:
+        (folder / "link").symlink_to(outside, target_is_directory=True)
+    except OSError:
+        pytest.skip("Windows lets only some accounts make a symbolic link")
     entries = ["../thesis/draft.tex", str(outside / "draft.tex"), "link/draft.tex", "notes", "", ".", 3, None]
     (folder / "run.json").write_text(json.dumps(record(folder) | {"files": ["a.csv", *entries]}))
     assert not folders.is_complete(folder)
@@ -89,3 +92,9 @@ def test_a_record_that_is_not_ours_is_left_alone(tmp_path, text):
         publish(tmp_path / "run", ["a.csv"], "first")
     folders.discard(tmp_path / "run")
     assert contents(tmp_path / "run") == {"run.json": text.encode()}
+
+
+def test_a_staged_file_has_no_longer_a_path_than_it_has_when_published(tmp_path):
+    name = "03_maglaras_eren_max_entropy"
+    with folders.claim(tmp_path, f"run-{name}", busy=None) as area, folders.staging(area) as staged:
+        assert len(str(staged)) <= len(str(tmp_path / name))

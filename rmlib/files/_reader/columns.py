@@ -19,7 +19,7 @@ from rmlib.files._reader.table import FilePath, read_table
 
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]*)(\.00?)?|[0-9](\.[0-9]+)?[eE]\+[0-9]{1,2}")
 _CODE = re.compile(r"0\d+|\d{16,}")
-_FAR = 20  # fares of one class can differ tenfold, and a lost decimal mark makes it a hundredfold
+_FAR = 20  # an outlier's factor: real fares of a class can differ by 10, and a lost decimal mark gives 100
 
 
 class Columns:
@@ -213,7 +213,7 @@ class Columns:
         measures = [other for other in table.columns if other not in table.layout.labels]
         marks = {mark for other in measures if self._is_numeric(other) for mark in self._marks(other)}
         if not marks and table.separator == ",":
-            # Files with commas between cells have decimal points, unless a fare 1.250 stands beside 99.
+            # Commas between cells suggest decimal points. But beside a fare of 99, 1.250 may mean 1250.
             odd = name in table.layout.required and (point == comma).any() and (point < comma).any()
             marks = set() if odd else {"."}
         elif not marks and whole:

@@ -59,7 +59,7 @@ def _split(text: str) -> _Parts | None:
         return None
     hour = int(found["hour"] or 0)
     if found["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (found["half"] == "pm")
+        hour = hour % 12 + (12 if found["half"] == "pm" else 0)
     first, second, third = (_MONTH.get(part) or int(part) for part in (a, b, c))
     time = (hour, int(found["minute"] or 0), int(found["seconds"] or 0))
     return _Parts((first, second, third), order, time, found["mark"].startswith("."))
@@ -146,7 +146,7 @@ def _settle_order(table: Table, name: str, parts: list[_Parts], given: str | Non
         )
         table.forbid(name, column.spread([not part.order for part in parts]), cause)
 
-    # 31/01/24 could be 24 January 2031. That is a rival only if it draws the dates closer together.
+    # 31/01/24 could be 24 January 2031. Consider that reading only if the dates then span less time.
     span = {order: max(readings[order]) - min(readings[order]) for order in possible}
     if "ymd" in possible[1:] and span["ymd"] >= span[possible[0]]:
         possible.remove("ymd")

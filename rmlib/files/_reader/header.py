@@ -21,7 +21,7 @@ class Layout:
 
     required: tuple[str, ...]
     optional: tuple[str, ...]
-    labels: tuple[str, ...]  # those that name a row, where the rest measure it
+    labels: tuple[str, ...]  # the columns that identify a row, as opposed to amounts
     spare_renames: bool = False  # whether ``columns`` may name headers that the file lacks
 
 

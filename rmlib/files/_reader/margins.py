@@ -82,7 +82,7 @@ def _drop_totals(table: Table) -> None:
         unnamed = np.any([_blank(table.columns[name]) for name in names], axis=0)
         totals |= unnamed & np.any([_rows_where(column, _TOTAL.fullmatch) for column in labels], axis=0)
 
-    # Without both signs of a total, the last row must prove to be one by its sum, and so must subtotals.
+    # A row that only says "Total", or only lacks labels, is dropped if its sales are the sum of the others'.
     unlabelled = all(table.columns[name].cell(-1) == "" for name in names)
     if "sales" in table and (unlabelled or (called_total & ~totals).any()):
         column = table.columns["sales"]

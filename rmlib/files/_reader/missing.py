@@ -14,7 +14,7 @@ from rmlib.files._reader.limits import MAX_ROWS
 def fill_missing(file: Columns, sales: pd.DataFrame, missing: str) -> pd.DataFrame:
     """The sales with a row added for each class that a departure lacks, unless ``missing`` is "error"."""
     table = file.table
-    # A route, a departure and a class are each known by their first row.
+    # Number each route, departure and class by the first row in which it appears.
     route = first_rows(sales, ["route"])
     departure = first_rows(sales, ["route", "departure"])
     fare_class = first_rows(sales, ["route", "fare_class"])
@@ -60,7 +60,8 @@ def fill_missing(file: Columns, sales: pd.DataFrame, missing: str) -> pd.DataFra
         **{name: 0 if closed else np.nan for name in ("available", "booking_limit") if name in sales},
     )
     meaning = "closed" if closed else "open with no sales"
-    table.notes.append(f"Filled in {total:,} missing row{'s' * (total > 1)} as {meaning}, at the mean fare.")
+    noun = "rows" if total > 1 else "row"
+    table.notes.append(f"Filled in {total:,} missing {noun} as {meaning}, at the mean fare.")
     return pd.concat([sales, added], ignore_index=True)
 
 

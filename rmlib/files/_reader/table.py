@@ -221,7 +221,7 @@ def _read_body(table: Table, header: Header, rows: Rows) -> None:
         table.columns[header.names[place]] = Column(
             header.cells[place], list(merged), recode[np.asarray(column)]
         )
-    # Where the last cell may be empty, an unquoted 12,5 can push the others along and spill only a blank.
+    # An unquoted 12,5 shifts its row by one cell. If the last cell was empty, the extra cell is just a blank.
     if shifted and overlong < len(numbers) and "" in table.columns[header.names[end - 1]].values:
         _refuse_long_row(table, shifted, width)
     if unnamed:

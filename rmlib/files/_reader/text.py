@@ -45,7 +45,7 @@ def find_encoding(name: str, data: bytes) -> str:
             data.decode(encoding)
         except UnicodeDecodeError as error:
             row = data.count(b"\n", 0, error.start) + 1
-            # An accent or a euro sign in UTF-8 shows a file joined from two encodings, which neither reads.
+            # A UTF-8 accent or euro sign here means that the file mixes two encodings, so refuse it.
             if re.search(rb"\xc3[\x80-\xbf]|\xe2\x82\xac", data):
                 break
         else:

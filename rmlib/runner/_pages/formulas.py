@@ -45,7 +45,8 @@ def inline(tex: str, before: str = "", after: str = "") -> str:
     pieces = _pieces(_mathml(tex, block=False))
     pieces[0] = before + pieces[0]
     pieces[-1] += after
-    return "".join(f'<span class="inline{" long" * (_length(p) > _LONG)}">{p}</span>' for p in pieces)
+    kinds = ["inline long" if _length(piece) > _LONG else "inline" for piece in pieces]
+    return "".join(f'<span class="{kind}">{piece}</span>' for kind, piece in zip(kinds, pieces, strict=True))
 
 
 def readable(tex: str) -> bool:
@@ -73,7 +74,7 @@ def _cut_font(used: frozenset[str]) -> str:
     cutter.populate(text="".join(used))
     with ttLib.TTFont(file, lazy=True, recalcBBoxes=False, recalcTimestamp=False) as face:
         cutter.subset(face)
-        # TeX sets the subscripts of y and x level; a browser does so only if this is nil.
+        # Unless this is 0, a browser sets the subscript of y lower than that of x. TeX sets them level.
         face["MATH"].table.MathConstants.SubscriptBaselineDropMin.Value = 0
         face.flavor = "woff"
         face.save(packed := io.BytesIO())

@@ -77,7 +77,7 @@ class _Page:
         if cell["cell_type"] == "markdown":
             yield "", self.prose.render(source, cell.get("attachments"))
         elif cell["cell_type"] == "code" and source.strip():
-            note = '<p class="caption">This run set:</p>' * ("injected-parameters" in _tags(cell))
+            note = '<p class="caption">This run set:</p>' if "injected-parameters" in _tags(cell) else ""
             yield self._label(_tags(cell)), note + code(source)
         for output in cell.get("outputs", []):
             if markup := self._output(output):

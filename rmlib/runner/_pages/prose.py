@@ -79,7 +79,7 @@ class Prose(mistune.HTMLRenderer):
         found = self._formulas[int(mark[2])]
         tex = found["display"] or found["inline"]
         if found.string[: found.start()].rpartition("\n")[2].lstrip().startswith(">"):
-            tex = re.sub(r"\n *>", "\n", tex)  # the marks of a quotation that the formula runs through
+            tex = re.sub(r"\n *>", "\n", tex)  # inside a block quote, each line starts with >
         if found["display"]:
             return mark[1] + formulas.display(tex) + mark[3]
         return formulas.inline(tex, mark[1], mark[3])
@@ -107,7 +107,7 @@ class Prose(mistune.HTMLRenderer):
         if found := re.fullmatch(r"(?:\./)?([^/]+)\.ipynb(#.*)?", url):
             place = f"#{Anchors.slug(found[2])}" if found[2] else ""
             return f'<a data-notebook="{html.escape(found[1] + place)}">{text}</a>'
-        return text  # a file that lay beside the notebook does not lie beside its page
+        return text  # a relative link would break, since the page is written to another folder
 
     def image(self, text: str, url: str, title: str | None = None) -> str:
         for kind, data in self._attachments.get(url.removeprefix("attachment:"), {}).items():

@@ -94,13 +94,13 @@ def publish(staged: Path, folder: Path, record: Record) -> None:
     old = listed(folder) - {RECORD}
     record = {"format_version": FORMAT_VERSION, **record}
     final = {**record, "files": names, "data_checksum": data_checksum(staged, names)}
-    # Everything that needs space is written before the earlier run is touched.
+    # Write all new files before touching the earlier run, so that a full disk cannot damage it.
     _write_json(staged / RECORD, final)
     if not folder.exists():
         folder.parent.mkdir(parents=True, exist_ok=True)
         staged.rename(folder)
         return
-    interim = staged / f".{uuid.uuid4().hex}"
+    interim = staged / f".{uuid.uuid4().hex[:8]}"
     _write_json(interim, {**record, "status": "incomplete", "files": sorted({*old, *names})})
     for name in names:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -130,7 +130,8 @@ def claim(out: Path, name: str, *, busy: str | None) -> Iterator[Path]:
     """
     if os.path.lexists(out) and not out.is_dir():
         raise ValueError(f"{out} is a file, and the results need a folder")
-    area = out / WORK / name
+    # Staging folders have short names, since Windows limits a path to 260 characters.
+    area = out / WORK / hashlib.sha256(os.fsencode(name)).hexdigest()[:8]
     area.parent.mkdir(parents=True, exist_ok=True)
     lock = FileLock(area.with_name(f"{name}.lock"))
     try:
@@ -149,7 +150,7 @@ def claim(out: Path, name: str, *, busy: str | None) -> Iterator[Path]:
 @contextlib.contextmanager
 def staging(area: Path) -> Iterator[Path]:
     """A new folder inside a claimed area."""
-    folder = area / uuid.uuid4().hex
+    folder = area / uuid.uuid4().hex[:8]
     folder.mkdir()
     try:
         yield folder

@@ -16,7 +16,7 @@ from rmlib.runner._runs.parallel import Stopped
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
-# The libraries behind a page make no promise about threads.
+# The libraries that render a page are not documented as safe in threads.
 _ONE_PAGE_AT_A_TIME = threading.Lock()
 
 
@@ -79,7 +79,7 @@ def plan(notebook: Notebook, choices: Iterable[Mapping[str, Any]]) -> list[Job]:
     for given in choices:
         settings = notebook.settings(given)
         files = settings.files()
-        # The path as the parameter spells it, which Path would tidy.
+        # Record each path as it was typed: Path would turn "./a.csv" into "a.csv".
         spelt = {
             name: kind.path(settings[name])
             for name, kind in settings.kinds.items()
@@ -110,7 +110,7 @@ def produce(
 
     extra = {"output_dir": str(staged)} if "output_dir" in job.notebook.meanings() else {}
     notebook, error = kernel.execute(job.notebook.source, {**job.given, **(moved or {}), **extra}, **options)
-    # Without output_dir, running the kept notebook again cannot disturb the folder that it lies in.
+    # Leave output_dir out of the saved notebook, so that running it by hand cannot overwrite this run.
     kernel.show_parameters(notebook, job.given)
     if error is not None:
         folder = folders.failed_beside(folder)

@@ -57,7 +57,8 @@ def execute(
         kernel = _Kernel(Path(temporary), threads, cwd)
 
         def work() -> None:
-            with contextlib.closing(ensure_event_loop()):
+            # ZeroMQ needs a selector loop, which is not the default on Windows.
+            with contextlib.closing(ensure_event_loop(prefer_selector_loop=True)):
                 papermill.execute_notebook(
                     given,
                     None,
@@ -138,7 +139,7 @@ class _Kernel:
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 self.connection_file = str(kernel.home / "kernel.json")
                 if os.name == "posix" and len(os.fsencode(kernel.home)) <= _LONGEST_SOCKET_FOLDER:
-                    # Kernels that start together can pick the same free port, but not the same file.
+                    # Use socket files, since kernels that start together can pick the same TCP port.
                     self.transport, self.ip = "ipc", str(kernel.home / "socket")
                 with kernel.log.open("wb") as log:
                     await super().start_kernel(

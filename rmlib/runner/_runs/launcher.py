@@ -23,7 +23,7 @@ def _end_with_the_runner() -> None:
     if sys.platform == "linux":
         import fcntl
 
-        # The thread needs the interpreter's lock, which compiled code can hold for long. This does not.
+        # Compiled code that holds the GIL stalls that thread, so have Linux itself send the signal too.
         with contextlib.suppress(OSError):
             fcntl.fcntl(pipe, fcntl.F_SETSIG, signal.SIGKILL)
             fcntl.fcntl(pipe, fcntl.F_SETOWN, -os.getpgrp())

@@ -63,7 +63,7 @@ class Notebook:
         found = [value for value in namespace.values() if isinstance(value, check.Settings)]
         kinds = dict(found[0].kinds) if found else {}
         guessed = {name: _guess(defaults[name], namespace[name]) for name in defaults if name not in kinds}
-        # A default that no kind was named for is the author's business, and stays as it is.
+        # Apply a guessed kind to the given values only, and leave the notebook's defaults as they are.
         namespace.update({name: guessed[name](name, namespace[name]) for name in given if name in guessed})
         if "check.parameters" not in self.checks_cell:
             self._execute("checks", self.checks_cell, namespace)
@@ -137,7 +137,7 @@ def _guess(default: Any, value: Any) -> check.Kind:
     if isinstance(default, bool):
         return check.boolean()
     if isinstance(default, int | float):
-        # "mean = 40" does not say that 40.5 is wrong, and "paths = 1000" does want 1e5 as a whole number.
+        # A whole default such as 40 still allows 40.5, but 1e5 becomes an int, as a count needs.
         return _whole_where_possible(check.number()) if isinstance(default, int) else check.number()
     if isinstance(default, list | tuple) and default:
         if all(isinstance(entry, str) for entry in default):

@@ -105,7 +105,7 @@ def _require_own_index(out: Path) -> None:
     index, table = out / "index.html", out / "scorecard.csv"
     if index.exists() and not (index.is_file() and pages.is_ours(index)):
         raise folders.in_the_way(index)
-    # A notebook run by hand with this folder as its output_dir writes the same header.
+    # The header alone does not make the table ours: a notebook run by hand writes the same one.
     indexed = index.exists() or (out / folders.WORK / "index.lock").exists()
     if table.exists() and not (indexed and _is_scorecard(table)):
         raise folders.in_the_way(table)

@@ -44,7 +44,7 @@ def connect(address: str) -> Iterator[Callable[..., Record]]:
         def make(job: Job, staged: Path, folder: Path, *, stopped: Callable[[], bool], **_: Any) -> Record:
             try:
                 with sending, warnings.catch_warnings(action="ignore", category=UserWarning):
-                    # Each file goes out once. As a task, however large, it outlives the worker that holds it.
+                    # Send each file once, as a task: Dask redoes a dead worker's tasks, but loses its data.
                     for path in job.files.keys() - sent.keys():
                         sent[path] = client.submit(bytes, Path(path).read_bytes(), pure=False)
                 inputs = {path: sent[path] for path in job.files}
@@ -63,7 +63,7 @@ def connect(address: str) -> Iterator[Callable[..., Record]]:
                     raise ValueError(f"the worker returned a file outside the run's folder: {name}")
                 (staged / name).parent.mkdir(parents=True, exist_ok=True)
                 (staged / name).write_bytes(content)
-            # The worker's package versions are recorded, but whether to reuse a run is judged here.
+            # Keep this machine's fingerprint, which a repeated sweep compares, and not the worker's.
             return record | {"fingerprint": job.fingerprint}
 
         yield make
