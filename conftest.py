@@ -1,6 +1,7 @@
 """Make a plain ``pytest`` check the notebooks too: strictly in the pinned environment, laxly in another."""
 
 import os
+import re
 import sys
 from importlib import metadata
 from pathlib import Path
@@ -13,6 +14,14 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 
 _SHAPE_THE_OUTPUTS = ("numpy", "scipy", "pandas", "numba", "matplotlib", "ipython", "ipykernel")
 
+# These are marked ``slow`` here, as are the notebooks. Any other test carries the mark itself.
+_SLOW_FIXTURES = {"run_notebook", "run_cells", "browser", "background", "cluster"}
+_SLOW_TESTS = ("rmlib/runner/sweep.py::", "tests/test_docs.py::test_the_examples_run")
+_KERNEL_OR_BROWSER = re.compile(
+    r"ipykernel_launcher|_runs\.launcher|run-driver|-m (rmlib|papermill) |--nbval"
+)
+_quick_test_under_way = False
+
 
 def unpinned() -> list[str]:
     """How this environment differs from the one that wrote the committed outputs."""
@@ -23,7 +32,7 @@ def unpinned() -> list[str]:
         for name in _SHAPE_THE_OUTPUTS
         if metadata.version(name) != pins[name]
     ]
-    return other + ["conda's builds"] * Path(sys.prefix, "conda-meta").is_dir()
+    return [*other, "conda's builds"] if Path(sys.prefix, "conda-meta").is_dir() else other
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -41,6 +50,33 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter, config: p
             f"nbval is lax, because this is not the pinned environment ({', '.join(unpinned())}). "
             "Each notebook must still run, and its scorecard must still agree."
         )
+
+
+def pytest_collectstart(collector: pytest.Collector) -> None:
+    # What a notebook writes to stderr depends on the machine, as when Matplotlib has no folder to write to.
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("stderr",)
+
+
+def pytest_itemcollected(item: pytest.Item) -> None:
+    fixtures = _SLOW_FIXTURES.intersection(getattr(item, "fixturenames", ()))
+    if fixtures or item.path.suffix == ".ipynb" or item.nodeid.startswith(_SLOW_TESTS):
+        item.add_marker("slow")
+
+
+def pytest_runtest_protocol(item: pytest.Item) -> None:
+    global _quick_test_under_way
+    _quick_test_under_way = item.get_closest_marker("slow") is None
+
+
+def _keep_quick_tests_quick(event: str, details: tuple) -> None:
+    if event == "subprocess.Popen" and _quick_test_under_way:
+        command = details[1] if isinstance(details[1], str) else " ".join(map(str, details[1]))
+        if _KERNEL_OR_BROWSER.search(command):
+            raise RuntimeError("a test that starts a kernel or a browser needs @pytest.mark.slow")
+
+
+sys.addaudithook(_keep_quick_tests_quick)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

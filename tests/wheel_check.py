@@ -13,9 +13,12 @@ import nbformat
 import pandas as pd
 import pytest
 from support.browser import check_folder
+from support.released_columns import check_columns
 from support.small_runs import SMALL
 
 ROOT = Path(__file__).parents[1]
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +32,10 @@ def installed(home):
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
     def run(program, *arguments, cwd=home):
-        command = [home / "env" / "bin" / program, *map(str, arguments)]  # an absolute program stays as it is
+        command = [
+            home / "env" / SCRIPTS / program,
+            *map(str, arguments),
+        ]  # an absolute program stays as it is
         done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
@@ -51,6 +57,8 @@ def installed(home):
 
 def test_every_notebook_runs_and_the_pages_work_offline(installed, home):
     assert "printed values reproduced" in installed("rmlib", "reproduce", "01", "06", "07", "--out", "out")
+    for number in ("01", "06", "07"):
+        check_columns(number, next((home / "out").glob(f"{number}_*")), at_defaults=True)
     for number, small in SMALL.items():
         flags = [word for pair in small.items() for word in ("-p", *pair)]
         installed("rmlib", "run", number, *flags, "-p", "experiment_only", "true", "--out", "out")

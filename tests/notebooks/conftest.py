@@ -2,8 +2,11 @@ import os
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+import nbformat
 import papermill
 import pytest
+from support.released_columns import check_columns
 
 from rmlib.report import check
 from rmlib.runner._runs.notebook import find, shipped_paths
@@ -31,6 +34,25 @@ def run_notebook(tmp_path_factory):
                 progress_bar=False,
                 request_save_on_cell_execute=False,
             )
+        check_columns(number, folder)
+        return folder
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def run_cells(tmp_path_factory):
+    """Like ``run_notebook``, in this process: it keeps only the files, and ignores ``experiment_only``."""
+
+    def run(number, **parameters):
+        folder, names = tmp_path_factory.mktemp(f"notebook{number}"), {"__name__": "__main__"}
+        with plt.rc_context():
+            for cell in nbformat.reads(find(number).source, 4).cells:
+                if cell.cell_type == "code":
+                    exec(cell.source, names)
+                if "parameters" in cell.metadata.get("tags", []):
+                    names |= parameters | {"output_dir": str(folder)}
+        check_columns(number, folder)
         return folder
 
     return run

@@ -19,8 +19,8 @@ SMALL = {
 
 
 @pytest.fixture(scope="module")
-def whole(run_notebook):
-    return run_notebook("02", **SMALL)
+def whole(run_cells):
+    return run_cells("02", **SMALL)
 
 
 def test_the_trials_recover_another_model(whole):

@@ -5,9 +5,9 @@ from scipy import stats
 from rmlib.report.check import ParameterError
 
 
-def test_a_small_run_with_another_demand(run_notebook):
+def test_a_small_run_with_another_demand(run_cells):
     changes = {"demand_family": "poisson", "demand_parameters": [12], "fare_ratio": 0.3, "discount_mean": 25}
-    folder = run_notebook("03", **changes, support=40, capacity=35, start=5, flights=1000, paths=12)
+    folder = run_cells("03", **changes, support=40, capacity=35, start=5, flights=1000, paths=12)
     summary = pd.read_csv(folder / "summary.csv").iloc[0]
     assert summary["best_protection"] == stats.poisson(12).ppf(0.7) == 14
     assert summary["maximum_entropy_plus_1_protection"] == pytest.approx(15, abs=0.2)

@@ -6,8 +6,8 @@ from rmlib.report._notebook.shipped import NOTEBOOKS
 from rmlib.report._scoring.printed import load_paper
 
 
-def test_another_market_and_other_prices(run_notebook):
-    folder = run_notebook("04", market_mean=60, market_sd=6, prices=[40, 75, 110], replications=50)
+def test_another_market_and_other_prices(run_cells):
+    folder = run_cells("04", market_mean=60, market_sd=6, prices=[40, 75, 110], replications=50)
     summary = pd.read_csv(folder / "summary.csv").iloc[0]
     assert summary["case_1_median"] == pytest.approx(60, rel=0.08)
     assert summary["case_2_low"] < 60 < summary["case_2_high"]

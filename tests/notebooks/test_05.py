@@ -42,6 +42,7 @@ def run_simulations(**parameters):
                 names |= parameters
 
 
+@pytest.mark.slow
 def test_another_flight_with_a_policy_of_ones_own(tmp_path, monkeypatch):
     monkeypatch.setattr(
         "rmlib.report._notebook.report.render", lambda figure, format: b""

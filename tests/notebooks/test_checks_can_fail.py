@@ -1,7 +1,9 @@
 """Change one thing in a small paper, and see that the checks on the notebooks catch it."""
 
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -9,6 +11,7 @@ from support.tiny_notebooks import rmlib, write_notebook
 
 from rmlib.runner._runs.kernel import execute
 
+pytestmark = pytest.mark.slow
 PRINTED = """
 items:
   Table 1:
@@ -40,16 +43,19 @@ def committed(tmp_path_factory):
 
 def cells_that_nbval_fails(notebook, folder, flag):
     nbformat.write(notebook, folder / "paper.ipynb")
+    for name in ("conftest.py", "constraints.txt"):
+        shutil.copy(Path(__file__).parents[2] / name, folder)
     command = [sys.executable, "-m", "pytest", flag, "--nbval-current-env", "-v", "--tb=no", "paper.ipynb"]
     lines = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout.splitlines()
     outcomes = ["FAILED" in line for line in lines if line.startswith("paper") and "Cell" in line]
     return [name for name, failed in zip(["setup", *CELLS, "scorecard"], outcomes, strict=True) if failed]
 
 
-def test_strict_nbval_catches_a_changed_output_and_a_changed_result_behind_a_figure(committed, tmp_path):
+def test_strict_nbval_catches_a_changed_output_or_figure_but_not_a_line_on_stderr(committed, tmp_path):
     notebook = nbformat.from_dict(committed[0])
     for cell in notebook.cells:
         cell.source = cell.source.replace("6 * 7", "6 * 8").replace("1.000", "1.01")
+    notebook.cells[1].source = "import sys; print('harmless', file=sys.stderr)\n" + notebook.cells[1].source
     assert cells_that_nbval_fails(notebook, tmp_path, "--nbval") == ["output", "figure", "hidden row"]
 
 

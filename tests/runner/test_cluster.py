@@ -112,6 +112,7 @@ def test_a_worker_with_other_code_refuses_the_run(tiny):
         run_on_worker(replace(job, code=job.code | {"library": "other"}), {}, "out")
 
 
+@pytest.mark.slow
 def test_an_address_that_is_none_gets_one_message(tiny):
     result = rmlib("sweep", tiny, "--grid", "seats=1", "--scheduler", "nonsense://")
     assert result.exit_code == 1

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from click.testing import CliRunner
 from support.tiny_notebooks import contents, write_notebook
 
@@ -19,6 +20,7 @@ def refresh(*names):
     return CliRunner().invoke(main, names, catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_refresh_writes_bare_outputs_and_figures_and_then_changes_nothing(shelf):
     root = shelf.parent
     path = write_notebook(shelf / "01_draws.ipynb", "# Title", ("output_dir = None", "parameters"), DRAW)

@@ -26,6 +26,7 @@ from rmlib.runner._runs import run
 AWKWARD = "\"; import os # '{seats}' \\n é\n$HOME"
 
 
+@pytest.mark.slow
 def test_a_run_writes_its_folder_and_a_rerun_replaces_only_that(tiny, signals):
     out = Path("my {out} 'dir' é")
     folder = out / "tiny"
@@ -85,6 +86,7 @@ def test_a_readers_file_in_the_way_is_refused_before_any_work(tiny, signals, nam
     assert not started(signals)
 
 
+@pytest.mark.slow
 def test_a_clash_that_shows_only_at_the_end_loses_neither_file(tiny):
     mine = Path("out/tiny/tables/seats_10.csv")
     mine.parent.mkdir(parents=True)
@@ -94,6 +96,7 @@ def test_a_clash_that_shows_only_at_the_end_loses_neither_file(tiny):
     assert Path("out/tiny.failed/summary.csv").is_file()
 
 
+@pytest.mark.slow
 def test_the_kernel_owes_nothing_to_the_users_settings(tiny, tmp_path, monkeypatch):
     spec = {"argv": ["false"], "language": "python", "display_name": "another"}
     for name, text in {
@@ -160,6 +163,7 @@ def test_two_commands_can_put_different_notebooks_in_one_folder(tiny, signals, b
     assert all(f"{name}/{name}.html" in Path("out/index.html").read_text() for name in ("tiny", "other"))
 
 
+@pytest.mark.slow
 def test_reproduce_runs_every_notebook_though_some_fail(shelf, tiny):
     write_notebook(shelf / "01_dies.ipynb", "import os; os._exit(1)")
     write_notebook(shelf / "02_slips.ipynb", "x = 1", "{}['seats']")
@@ -175,6 +179,7 @@ def test_reproduce_runs_every_notebook_though_some_fail(shelf, tiny):
     }
 
 
+@pytest.mark.slow
 def test_only_reproduce_fails_over_a_new_difference(tiny):
     def paper(name, printed):
         Path(f"{name}.yaml").write_text(f"items:\n  Table 1:\n    values: {{half: 0.5, third: {printed}}}")

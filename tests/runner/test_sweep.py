@@ -13,6 +13,7 @@ from rmlib.runner._runs import folders
 from rmlib.runner.sweep import sweep
 
 
+@pytest.mark.slow
 def test_a_sweep_goes_on_past_a_failure_and_repeats_only_what_is_missing(tiny, signals):
     command = ["sweep", tiny, "--grid", "seats=1,2", "--grid", "fares=[2,1],[3]", "-p", "label", "=1+1"]
     (signals / "fail-1").touch()
@@ -51,12 +52,14 @@ def test_a_sweep_goes_on_past_a_failure_and_repeats_only_what_is_missing(tiny, s
     assert contents(third) == unknown
 
 
+@pytest.mark.slow
 def test_a_run_from_another_input_file_is_not_reused(tiny):
     for sold in (5, 6):
         Path("sales.txt").write_text(str(sold))
         assert sweep(tiny, {"sales": ["sales.txt"]}, out="out")["sold"].tolist() == [sold]
 
 
+@pytest.mark.slow
 def test_a_run_whose_input_changes_under_it_fails(tiny):
     Path("sales.txt").write_text("1")
     cells = [("sales = None", "parameters"), "with open(sales, 'a') as file: file.write('0')"]
@@ -83,6 +86,7 @@ def test_a_stopped_sweep_keeps_its_finished_runs(tiny, signals, background, name
     assert pd.read_csv("out/sweep.csv")["sold"].tolist() == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_a_full_disk_costs_only_the_run_that_met_it(tiny, signals, monkeypatch):
     write = folders._write_json
 
@@ -102,6 +106,7 @@ def test_a_full_disk_costs_only_the_run_that_met_it(tiny, signals, monkeypatch):
     assert [len(started(signals, seats)) for seats in (1, 2)] == [1, 2]
 
 
+@pytest.mark.slow
 def test_points_get_one_thread_each_and_no_column_hides_another(tiny):
     cell = (
         "import os\n"
