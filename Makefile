@@ -12,7 +12,7 @@ test: .venv/.installed-test
 	$(BIN)/python -m pytest -n auto $(PYTEST_FLAGS)
 
 quick: .venv/.installed-test
-	$(BIN)/python -m pytest -n auto -m "not slow" $(PYTEST_FLAGS)
+	$(BIN)/python -m pytest -n auto -m "not slow" --hypothesis-profile quick $(PYTEST_FLAGS)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

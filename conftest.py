@@ -41,6 +41,10 @@ def pytest_configure(config: pytest.Config) -> None:
     if not option.nbval and not option.nbval_lax:
         option.nbval, option.nbval_lax = not unpinned(), bool(unpinned())
     option.nbval_current_env = not option.nbval_kernel_name
+    if getattr(option, "hypothesis_profile", None) == "quick":
+        from hypothesis import settings
+
+        settings.register_profile("quick", settings.default, max_examples=8)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -109,6 +109,7 @@ def test_text_that_names_a_file_counts_as_an_input(tiny):
     assert mine.settings({}).files() == {"data": Path("data.csv")}
 
 
+@pytest.mark.slow
 def test_checking_loads_neither_jupyter_nor_dask(tiny):
     program = (
         "import sys; from rmlib.runner import cli; cli.plan(cli.notebook.find('tiny.ipynb'), [{}])\n"
