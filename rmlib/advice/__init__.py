@@ -3,3 +3,7 @@
 ``routes`` turns censored sales into demand, protection levels with ranges and an audit of past limits.
 ``market`` turns sales by offer into the market behind them, and says how far to trust that estimate.
 """
+
+from rmlib._lazy import attach
+
+__getattr__, __dir__, __all__ = attach(__name__)

@@ -1,11 +1,14 @@
 """What a notebook calls: the check of its parameters, the paper beside ours, verdicts, figures and files."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rmlib.report import check
 from rmlib.report._notebook.shipped import example
 from rmlib.report._output.style import COLORS
 from rmlib.report._output.text import label, plain
+
+if TYPE_CHECKING:
+    from rmlib.report._notebook.report import Report
 
 __all__ = ["COLORS", "Report", "check", "example", "label", "plain"]
 

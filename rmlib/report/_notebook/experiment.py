@@ -10,7 +10,9 @@ def skip_unmarked_cells(active: bool) -> None:
     if (shell := get_ipython()) is None:
         return
     transformers = shell.input_transformers_cleanup
-    transformers[:] = [one for one in transformers if one is not _skip] + [_skip] * active
+    transformers[:] = [one for one in transformers if one is not _skip]
+    if active:
+        transformers.append(_skip)
 
 
 def _skip(lines: list[str]) -> list[str]:

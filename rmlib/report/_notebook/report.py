@@ -1,5 +1,7 @@
 """The one object that a notebook reports to."""
 
+from __future__ import annotations
+
 import base64
 import math
 import re

@@ -85,8 +85,8 @@ def table_output(header: Sequence[Any], rows: Sequence[Sequence[str]], caption: 
         + f"<table>\n<thead>{line('th', names)}</thead>\n"
         + f"<tbody>\n{''.join(line('td', row) for row in rows)}</tbody>\n</table>\n</div>"
     )
-    lines = [caption] * bool(caption) + [" | ".join(row) for row in [names, *rows]]
-    return {"text/html": markup, "text/plain": "\n".join(lines)}
+    text = "\n".join(" | ".join(row) for row in [names, *rows])
+    return {"text/html": markup, "text/plain": f"{caption}\n{text}" if caption else text}
 
 
 def render(figure: Figure, format: str) -> bytes:

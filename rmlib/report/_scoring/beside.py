@@ -40,10 +40,10 @@ def values_beside(ours: Mapping[str, float], scored: Scored) -> Layout:
     rows = [
         [name, _like(scored[name][0], value, 1), *_verdict(*scored[name])]
         if name in scored
-        else [name, spell(value), *["–", "–"] * bool(scored)]
+        else [name, spell(value), *_unprinted(scored)]
         for name, value in ours.items()
     ]
-    return ["", "ours", *["printed", "verdict"] * bool(scored)], rows
+    return ["", "ours", *_headers(scored)], rows
 
 
 def draws_beside(draws: Mapping[str, Floats], scored: Scored) -> Layout:
@@ -52,16 +52,24 @@ def draws_beside(draws: Mapping[str, Floats], scored: Scored) -> Layout:
     for name, values in draws.items():
         ends = central(values) if len(values) else (math.nan,) * 3
         low, median, high = (_like(scored[name][0], end, 1) if name in scored else spell(end) for end in ends)
-        printed = _verdict(*scored[name]) if name in scored else ["–", "–"] * bool(scored)
+        printed = _verdict(*scored[name]) if name in scored else _unprinted(scored)
         rows.append([name, median, f"{low} to {high}", *printed])
-    return ["", "our median", "our central 99%", *["printed", "verdict"] * bool(scored)], rows
+    return ["", "our median", "our central 99%", *_headers(scored)], rows
 
 
 def tally(scored: Scored, *, marked: bool) -> str:
     """How many values differ, in words. ``marked`` if a table shows which."""
     if differ := sum(score.verdict == "differs" for _, score in scored.values()):
-        return f"{differ} of {len(scored)} differ{'s' * (differ == 1)}{' (≠)' * marked}"
+        return f"{differ} of {len(scored)} {'differs' if differ == 1 else 'differ'}{' (≠)' if marked else ''}"
     return {1: "It agrees", 2: "Both agree"}.get(len(scored), f"All {len(scored)} agree")
+
+
+def _headers(scored: Scored) -> list[str]:
+    return ["printed", "verdict"] if scored else []
+
+
+def _unprinted(scored: Scored) -> list[str]:
+    return ["–"] * len(_headers(scored))
 
 
 def _verdict(entry: Entry, score: Score) -> list[str]:
@@ -75,4 +83,4 @@ def _printed(entry: Entry) -> str:
 def _like(entry: Entry, value: float, extra: int) -> str:
     """Ours with the printed decimals, and ``extra`` more unless it is a whole number."""
     decimals = max(0, -round(math.log10(entry.unit)))
-    return spell(value, decimals + extra * (not float(value).is_integer()))
+    return spell(value, decimals if float(value).is_integer() else decimals + extra)
