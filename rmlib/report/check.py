@@ -8,7 +8,8 @@ import ast
 import difflib
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, MutableMapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,14 @@ import yaml
 
 from rmlib import _checks
 from rmlib._checks import shown
+from rmlib.report._notebook import session
 
 __all__ = [
     "boolean",
     "choice",
     "file",
     "folder",
+    "inputs",
     "mapping",
     "nested",
     "number",
@@ -51,6 +54,10 @@ _TRUTH = {
 
 class ParameterError(ValueError):
     """A parameter is misspelt, of the wrong type, or impossible."""
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback."""
+        return [str(self)]
 
 
 class Typed(str):
@@ -96,13 +103,27 @@ def parameters(namespace: MutableMapping[str, Any], /, **kinds: Kind) -> Setting
     >>> parameters({"paths": 1e5}, paths=whole(at_least=1))
     {'paths': 100000}
     """
+    kernel = session.watch(namespace, kinds)
     refuse_unknown(_injected_names(namespace), kinds)
     for name in kinds:
         require(name in namespace, f"the parameter {name} is not set: run the parameters cell first")
     settings = Settings({name: kind(name, namespace[name]) for name, kind in kinds.items()})
     settings.kinds = kinds
     namespace.update(settings)
+    if kernel is not None:
+        kernel.follow(settings)
     return settings
+
+
+@contextmanager
+def inputs() -> Iterator[None]:
+    """Read the user's files inside this. Jupyter then shows a ``ValueError`` as its message alone."""
+    try:
+        yield
+    except ValueError as error:
+        message = str(error)
+        error._render_traceback_ = lambda: [message]  # type: ignore[attr-defined]
+        raise
 
 
 def require(condition: Any, message: str) -> None:

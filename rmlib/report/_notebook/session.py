@@ -1,0 +1,93 @@
+"""Keep a kernel true to its parameters, whichever cells a reader runs and in whatever order.
+
+A changed parameter is checked again and reaches the report. After a refusal, later cells do not run, since
+they would show the results of earlier input under the name of the new.
+"""
+
+import ast
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+#: The cells that can refuse their input, by the call that marks each, and what to do after a refusal.
+_GATES = {
+    "check.parameters(": "Mend the parameters, and run all the cells again.",
+    "check.inputs(": "Run the cell that reads the files again, or all the cells.",
+}
+_CHECKS, _INPUTS = _GATES
+
+
+class NotRun(Exception):
+    """A cell that comes after a refusal."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [f"Not run. {self}"]
+
+
+class Session:
+    def __init__(self, shell: Any) -> None:
+        self.shell = shell
+        self.names: set[str] = set()
+        self._settings: list[dict[str, Any]] = []
+        self._cells: dict[str, str] = {}
+        self._refusals: dict[str, str] = {}
+        shell.events.register("post_run_cell", self._after)
+        shell.input_transformers_post.append(self._before)
+
+    def follow(self, settings: dict[str, Any]) -> None:
+        """Give these values to the earlier settings too, which a report may still hold."""
+        for earlier in self._settings:
+            earlier.update(settings)
+        self._settings.append(settings)
+
+    def _before(self, lines: list[str]) -> list[str]:
+        cell = "".join(lines)
+        may_mend = any(call in cell for call in (*_GATES, "Report(", "get_ipython()")) or self._sets(cell)
+        if self._refusals and cell.strip() and not may_mend:
+            gate = _CHECKS if _CHECKS in self._refusals else _INPUTS
+            raise NotRun(f"{self._refusals[gate]} {_GATES[gate]}")
+        return lines
+
+    def _after(self, result: Any) -> None:
+        cell = result.info.raw_cell or ""
+        if gate := next((gate for gate in _GATES if gate in cell), None):
+            self._cells[gate] = cell
+            self._refusals.pop(gate, None)
+            if not result.success:
+                self._refusals[gate] = "An earlier cell refused its input."
+        elif result.success and _CHECKS in self._cells and self._sets(cell):
+            self._check_again()
+
+    def _check_again(self) -> None:
+        if _INPUTS in self._cells:
+            self._refusals[_INPUTS] = "The parameters were set after the files were read."
+        try:
+            exec(self._cells[_CHECKS], self.shell.user_ns)
+            self._refusals.pop(_CHECKS, None)
+        except ValueError as error:
+            self._refusals[_CHECKS] = f"A parameter is refused: {str(error).rstrip('.')}."
+
+    def _sets(self, cell: str) -> bool:
+        """Whether the cell is like the parameters cell: it only assigns, and only to parameters."""
+        try:
+            statements = ast.parse(cell).body
+        except SyntaxError:
+            return False
+        return bool(statements) and all(
+            isinstance(one, ast.Assign) and {getattr(name, "id", "") for name in one.targets} <= self.names
+            for one in statements
+        )
+
+
+_sessions: dict[Any, Session] = {}
+
+
+def watch(namespace: Mapping[str, Any], names: Iterable[str]) -> Session | None:
+    """The session of the kernel whose own namespace this is, if there is one."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if shell is None or shell.user_ns is not namespace:
+        return None
+    if shell not in _sessions:
+        _sessions[shell] = Session(shell)
+    _sessions[shell].names.update(names)
+    return _sessions[shell]
