@@ -56,7 +56,7 @@ def installed(home):
 
 
 def test_every_notebook_runs_and_the_pages_work_offline(installed, home):
-    assert "printed values reproduced" in installed("rmlib", "reproduce", "01", "06", "07", "--out", "out")
+    assert "results reproduced" in installed("rmlib", "reproduce", "01", "06", "07", "--out", "out")
     for number in ("01", "06", "07"):
         check_columns(number, next((home / "out").glob(f"{number}_*")), at_defaults=True)
     for number, small in SMALL.items():

@@ -44,9 +44,7 @@ def run_simulations(**parameters):
 
 @pytest.mark.slow
 def test_another_flight_with_a_policy_of_ones_own(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "rmlib.report._notebook.report.render", lambda figure, format: b""
-    )  # half of the time
+    monkeypatch.setattr("rmlib.report._notebook.page.render", lambda figure, format: b"")  # half of the time
     (tmp_path / "mine.py").write_text("def always_two(seen):\n    return 2\n")
     out, policy = tmp_path / "out", f"{tmp_path / 'mine.py'}:always_two"
     with plt.rc_context():

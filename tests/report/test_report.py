@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from matplotlib import pyplot as plt
 
 from rmlib.report import Report, label
-from rmlib.report._notebook import report as report_module
+from rmlib.report._notebook import page
 from rmlib.report._output.display import checksum
 from rmlib.report._output.text import write_csv
 from rmlib.report._scoring.printed import load_paper
@@ -38,7 +38,7 @@ def score(tmp_path, monkeypatch):
     """Run the small paper with some results changed; give its scorecard, its surprises and what it showed."""
     (tmp_path / "paper.yaml").write_text(PAPER)
     shown = []
-    monkeypatch.setattr(report_module, "display", lambda data, metadata, raw: shown.append((data, metadata)))
+    monkeypatch.setattr(page, "display", lambda data, metadata, raw: shown.append((data, metadata)))
 
     def run(a=0.504, cut=0.44769, b=217.42, centre=0.0, holds=True, seats=100):
         report = Report(tmp_path / "paper.yaml", {"seats": seats, "output_dir": tmp_path / "out"})
@@ -64,8 +64,11 @@ def test_each_verdict_is_computed(score):
     ]
     assert card.loc["b: rounded", "cause"] == "It was rounded up."
     assert closing["surprises"] == []
-    assert closing["totals"]["from printed inputs"]["match"] == 1
-    assert closing["totals"]["all"]["match"] == 2
+    assert [(one["verdict"], one["basis"], one["exact_match"]) for one in closing["totals"]] == [
+        ("partly reproduced", "from printed inputs", 2),
+        ("reproduced", "as stated", 0),
+        ("reproduced", "as stated", 0),
+    ]
     assert "<b>217.4 ≠ (218)</b>" in shown[0][0]["text/html"]
 
 
@@ -147,7 +150,7 @@ def test_only_formulas_are_changed_in_a_csv(tmp_path):
 
 def test_names_stay_text_in_tables_and_plots_and_nothing_is_written_without_a_folder(tmp_path, monkeypatch):
     shown = []
-    monkeypatch.setattr(report_module, "display", lambda data, metadata, raw: shown.append(data))
+    monkeypatch.setattr(page, "display", lambda data, metadata, raw: shown.append(data))
     monkeypatch.chdir(tmp_path)
     report, (figure, ax) = Report("anything", {"output_dir": None}), plt.subplots()
     report.table({"name": NAMES}, "names")

@@ -220,15 +220,14 @@ def index(tmp_path_factory):
     return folder / "index.html"
 
 
-def test_verdicts_are_counted_by_paper_and_basis(index):
+def test_each_item_has_a_verdict_and_its_kinds_of_evidence_stand_apart(index):
     table = re.search(r'(?s)<table class="verdicts">.*?</table>', index.read_text(encoding="utf-8"))[0]
     assert [" ".join(Parsed(row).text.split()) for row in table.split("</tr>")[1:-1]] == [
-        "Paper A 2 1 2 1 1 0",
         "01 Seats",
+        "Table 2.1 partly reproduced 1 of 3 1 of 1 – inferred convention",
+        "Lemma 1 not reproduced – – 0 of 1 as stated",
         "02 Demand",
-        "as stated 2 0 2 0 1 0",
-        "inferred convention 0 1 0 0 0 0",
-        "from printed inputs 0 0 0 1 0 0",
+        "Table 5 reproduced 1 of 1 – 1 of 1 from printed inputs",
     ]
 
 
@@ -237,7 +236,7 @@ def test_a_shared_cause_is_given_once_and_each_row_leads_to_its_own_output(index
     for text in ("A misprint.", "from 1 to 2", "from 3 to 4", "a counterexample", "The limit never rises."):
         assert found.text.count(text) == 1
     places = [to.partition("#")[2] for to in found.all("a", "href") if ".html#" in to]
-    assert places == ["plot-figure-2-1", "result-table-2-1", "result-table-2-1-2", "result-lemma-1"]
+    assert places[2:] == ["plot-figure-2-1", "result-table-2-1", "result-table-2-1-2", "result-lemma-1"]
     assert found.all("img") == [{"src": "01_first/figures/figure_2_1.png", "alt": "A blue box."}]
 
 

@@ -74,7 +74,16 @@ def test_a_run_writes_its_folder_and_a_rerun_replaces_only_that(tiny, signals):
 
 
 @pytest.mark.parametrize(
-    "name", ["index.html", "scorecard.csv", "tiny", "tiny/summary.csv", "tiny/tiny.ipynb", "tiny/run.json"]
+    "name",
+    [
+        "index.html",
+        "scorecard.csv",
+        "items.csv",
+        "tiny",
+        "tiny/summary.csv",
+        "tiny/tiny.ipynb",
+        "tiny/run.json",
+    ],
 )
 def test_a_readers_file_in_the_way_is_refused_before_any_work(tiny, signals, name):
     Path("out", name).parent.mkdir(parents=True)
@@ -191,10 +200,10 @@ def test_only_reproduce_fails_over_a_new_difference(tiny):
 
     result = rmlib("reproduce", paper("right", 0.33), "--out", "out")
     assert result.exit_code == 0, result.stderr
-    assert "2 of 2 printed values reproduced" in result.stdout
+    assert "reproduced Table 1 exact values that match: 2 of 2" in " ".join(result.stdout.split())
     result = rmlib("reproduce", paper("wrong", 0.34), "--out", "out")
     assert result.exit_code == 1
-    assert "as stated 1 0 1 0 0 0" in " ".join(result.stdout.split())
+    assert "partly reproduced Table 1 exact values that match: 1 of 2" in " ".join(result.stdout.split())
     assert "wrong, Table 1, third: differs" in result.stderr
     assert rmlib("run", "wrong.ipynb", "--out", "out").exit_code == 0
 
@@ -203,6 +212,10 @@ def test_only_reproduce_fails_over_a_new_difference(tiny):
             return [(row["notebook"], row["verdict"]) for row in csv.DictReader(file)]
 
     assert verdicts() == [("right", "match"), ("right", "match"), ("wrong", "match"), ("wrong", "differs")]
+    assert Path("out/items.csv").read_text().splitlines()[1:] == [
+        "right,Table 1,reproduced,as stated,2,0,0,0,0,0,0",
+        "wrong,Table 1,partly reproduced,as stated,1,1,0,0,0,0,0",
+    ]
     Path("out/right/right.html").unlink()
     run.rebuild_index(Path("out"))
     assert verdicts() == [("wrong", "match"), ("wrong", "differs")]

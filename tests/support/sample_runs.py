@@ -64,7 +64,7 @@ def figure(name, alt="A blue box."):
 
 
 def score(item, entry, verdict, cause="", basis="as stated", printed="19"):
-    return ["made up", item, entry, printed, "20.123456789", verdict, basis, cause]
+    return ["made up", item, entry, printed, "20.123456789", verdict, basis, cause, "True"]
 
 
 def write_run(folder, name, cells, *, scores=(), paper="", parameters=None, summary=None):

@@ -2,34 +2,34 @@
 
 from __future__ import annotations
 
-import base64
 import math
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from IPython.display import display
-from matplotlib import pyplot as plt
-from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from rmlib._checks import Floats
 from rmlib.report._notebook.experiment import skip_unmarked_cells
+from rmlib.report._notebook.page import Page, Table, prose, publish
 from rmlib.report._notebook.shipped import NOTEBOOKS
-from rmlib.report._output.display import Digits, checksum, flat, render, spell_table, table_output
-from rmlib.report._output.style import use_style
-from rmlib.report._output.text import plain, write_csv, write_whole
-from rmlib.report._scoring import beside, scorecard
+from rmlib.report._output.display import Digits, table_output
+from rmlib.report._output.results import long_form
+from rmlib.report._output.text import plain
+from rmlib.report._scoring import beside, items, scorecard, whole
+from rmlib.report._scoring.beside import Layout
 from rmlib.report._scoring.ledger import Ledger, Scored
 from rmlib.report._scoring.printed import Paper, entry_name, load_paper
-from rmlib.report._scoring.scorecard import Score
+from rmlib.report._scoring.scorecard import ADVERSE, Score
 
-Table: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, Any]
+Draws: TypeAlias = Mapping[Any, ArrayLike] | pd.DataFrame
 
 
-class Report:
+class Report(Page):
     """Shows a notebook's results, scores them against the paper, and saves them in ``output_dir``.
 
     Parameters
@@ -37,18 +37,19 @@ class Report:
     name
         A shipped notebook's name, or the path of your own ``.yaml`` file of printed values.
     settings
-        The run's parameters, as ``check.parameters`` returns them.
+        The run's parameters, as ``check.parameters`` returns them, or the notebook's ``globals()``.
     """
 
     def __init__(self, name: str | Path, settings: Mapping[str, Any]) -> None:
         own = Path(name).suffix in (".yaml", ".yml")
         path = Path(name) if own else NOTEBOOKS / "printed" / f"{name}.yaml"
         paper = load_paper(path) if own or path.is_file() else Paper()
-        self._settings = dict(settings)
-        self._ledger = Ledger(path.stem, paper, self._settings)
-        self._folder = None if settings.get("output_dir") is None else Path(settings["output_dir"]).absolute()
+        super().__init__(settings.get("output_dir"))
+        self._settings = settings
+        self._ledger = Ledger(path.stem, paper, settings)
         self._summary: dict[str, Any] = {}
-        use_style()
+        self._labels: dict[str, str] = {}
+        self._shown: set[tuple[str, str]] = set()
         skip_unmarked_cells(bool(settings.get("experiment_only")))
 
     def applies(self, item: str) -> bool:
@@ -57,9 +58,7 @@ class Report:
 
     def printed(self, item: str) -> pd.DataFrame | pd.Series:
         """An item's printed numbers: its table if it is just a table, and otherwise a Series by entry."""
-        numbers = {
-            name: entry for name, entry in self._ledger.item(item).entries.items() if not entry.is_claim
-        }
+        numbers = {name: one for name, one in self._ledger.item(item).entries.items() if one.kind == "value"}
         if not all(entry.place for entry in numbers.values()):
             return pd.Series(
                 {name: pd.to_numeric(entry.printed, "coerce") for name, entry in numbers.items()}
@@ -70,39 +69,93 @@ class Report:
             rows.setdefault(row, {})[column] = float(entry.printed)
         return pd.DataFrame(list(rows.values()), index=list(rows))
 
+    def beside(self, item: str, ours: Table, *, digits: Digits = None) -> None:
+        """Show exact results beside the printed ones, as ``compare`` does, and score nothing."""
+        values = _values(ours)
+        scored = self._ledger.judge(item, values, scorecard.score_value)
+        if isinstance(ours, pd.DataFrame):
+            layout = beside.table_beside(ours, scored, digits)
+            self._show(item, layout, "ours, with the printed value in brackets", scored)
+        else:
+            self._show(item, beside.values_beside(values, scored), "ours beside the printed values", scored)
+        self._shown |= {(item, name) for name in scored}
+
     def compare(self, item: str, ours: Table, *, digits: Digits = None, show: bool = True) -> None:
         """Score exact results, and show them beside the printed ones.
 
         ``ours`` is a table labelled as the printed one is, or a mapping from entries to values. It may hold
         part of the item, and values that the paper does not print. ``digits`` is for the latter.
+        Without ``show``, only values that differ are shown, unless ``beside`` has shown them.
         """
-        if isinstance(ours, pd.DataFrame):
-            names = [name for row in beside.cell_names(ours) for name in row]
-            values = dict(zip(names, ours.to_numpy(dtype=object).ravel(), strict=True))
+        values = _values(ours)
+        scored = self._ledger.judge(item, values, scorecard.score_value)
+        self._ledger.record(item, values, scored)
+        if show:
+            self.beside(item, ours, digits=digits)
         else:
-            values = {entry_name(key): value for key, value in ours.items()}
-        scored = self._ledger.score(item, values, scorecard.score_value)
-        if isinstance(ours, pd.DataFrame):
-            layout, key = (
-                beside.table_beside(ours, scored, digits),
-                "ours, with the printed value in brackets",
-            )
-        else:
-            layout, key = beside.values_beside(values, scored), "ours beside the printed values"
-        self._show_scored(item, layout if show else None, key, scored)
+            self._show_differences(item, values, scored, beside.values_beside)
 
-    def compare_draws(
-        self, item: str, draws: Mapping[Any, ArrayLike] | pd.DataFrame, *, show: bool = True
-    ) -> None:
-        """Score printed values that came from random draws, against our draws of the same statistics.
+    def compare_draws(self, item: str, draws: Draws, *, show: bool = True) -> None:
+        """Score printed values that came from random draws, one by one, against our draws of the same.
 
         ``draws`` maps an entry, or a table's ``(row, column)``, to an array. A NaN is a draw with no value.
         """
-        arrays = {entry_name(key): np.asarray(values, dtype=float).ravel() for key, values in draws.items()}
-        arrays = {name: values[~np.isnan(values)] for name, values in arrays.items()}
-        scored = self._ledger.score(item, arrays, scorecard.score_draws)
-        layout = beside.draws_beside(arrays, scored) if show else None
-        self._show_scored(item, layout, "each printed value among our draws", scored)
+        arrays = {name: values[~np.isnan(values)] for name, values in _arrays(draws).items()}
+        scored = self._ledger.judge(item, arrays, scorecard.score_draws)
+        self._ledger.record(item, arrays, scored)
+        if show:
+            self._show(
+                item, beside.draws_beside(arrays, scored), "each printed value among our draws", scored
+            )
+        else:
+            self._show_differences(item, arrays, scored, beside.draws_beside)
+
+    def compare_whole(
+        self,
+        item: str,
+        draws: Draws,
+        *,
+        controls: Mapping[str, Draws],
+        entry: str = "as a whole",
+        method: str = "the paper's method",
+        group: Callable[[Any], Hashable] | None = None,
+    ) -> dict[str, float]:
+        """Test printed random values together, against the paper's method and against wrong ones.
+
+        The test then counts in place of its values, and only if it can fail. Returns each method's p-value,
+        which is NaN where the test does not apply.
+
+        Parameters
+        ----------
+        draws, controls
+            As for ``compare_draws``: of the paper's method, and of each wrong method by its name.
+        entry
+            The name under ``tests`` in the file of printed values.
+        group
+            Gives an entry's group. Values of one group were drawn together, and groups independently.
+            By default each row of a table is a group.
+        """
+        if method in controls:
+            raise ValueError(f"a control cannot have the name of the paper's method, {method!r}")
+        groups = defaultdict(list)
+        for key, _ in draws.items():
+            label = group(key) if group else key[0] if isinstance(key, tuple) else None
+            groups[label].append(entry_name(key))
+        methods = {name: _arrays(one) for name, one in {method: draws, **controls}.items()}
+        score, table = self._ledger.score_whole(item, entry, methods, groups.values())
+        if score.verdict == "not applicable":
+            publish(prose(f"*{plain(f'{item}, {entry}: not tested. {score.evidence}')}*"), item=item)
+        else:
+            caption = (
+                f"{item}, {entry}: could the printed values, taken together, have come from each method?"
+            )
+            output = table_output(*beside.methods_beside(table), caption)
+            publish(output, item=item, entries=[entry], table="controls")
+            alike = table.index[table.p_value >= whole.LEVEL]
+            if score.verdict == "consistent" and len(alike) > 1:
+                others = "; ".join(map(plain, alike[1:]))
+                self.say(f"The paper's numbers cannot tell {plain(method)} apart from: {others}.")
+        return table.p_value.to_dict()
 
     def claim(self, item: str, entry: str, holds: bool, *, value: float, evidence: str) -> None:
         """Score a claim by the ``value`` that decides it. ``evidence`` is the test or counterexample."""
@@ -110,78 +163,43 @@ class Report:
         claim = self._ledger.score_claim(item, entry, score)
         verdict = "✓ holds" if holds else "✗ fails"
         if not self.applies(item):
-            verdict += " at this run's settings, which are not the paper's, so it is not scored"
+            verdict = f"Not scored. {self._ledger.why_not(item)} Here it is {'met' if holds else 'not met'}"
         text = f"> **{plain(item)}.** {claim.printed}\n>\n> **{verdict}.** {evidence}"
-        _publish({"text/markdown": text, "text/plain": text}, item=item, entries=[entry])
-
-    def table(
-        self,
-        table: Table,
-        name: str | None = None,
-        *,
-        digits: Digits = None,
-        rows: int | None = None,
-        caption: str = "",
-    ) -> None:
-        """Show a table, or its first ``rows`` (0 for none), and save all of it as ``tables/<name>.csv``."""
-        frame = flat(table)
-        if name is not None:
-            self._save(frame, f"tables/{_file_name(name)}.csv")
-        if rows == 0:
-            return
-        if rows is not None and len(frame) > rows:
-            caption = f"{caption} The first {rows:,} of {len(frame):,} rows.".strip()
-        labels = frame.shape[1] - table.shape[1] if isinstance(table, pd.DataFrame) else 0
-        output = table_output(list(frame.columns), spell_table(frame.iloc[:rows], digits, labels), caption)
-        if rows is not None and len(frame) > rows:
-            output["text/plain"] += f"\n<checksum of all rows {checksum(frame)}>"
-        _publish(output)
-
-    def figure(self, figure: Figure, name: str, data: Table, *, alt: str) -> None:
-        """Show a figure, and save it as ``figures/<name>`` in PNG and PDF, with the data that it draws."""
-        frame, png = flat(data), render(figure, "png")
-        self._save(frame, f"figures/{_file_name(name)}.csv")
-        if self._folder is not None:
-            write_whole(self._folder / "figures" / f"{name}.png", png)
-            write_whole(self._folder / "figures" / f"{name}.pdf", render(figure, "pdf"))
-        plt.close(figure)
-        # nbval cannot see into a picture, so the text that stands in for it carries a checksum of the data.
-        text = f"<Figure {name}, checksum of its data {checksum(frame)}>"
-        display(
-            {"image/png": base64.b64encode(png).decode(), "text/plain": text},
-            metadata={
-                "image/png": {"alt": alt, "width": round(figure.get_figwidth() * 96)},
-                "rmlib": {"figure": name, "alt": alt},
-            },
-            raw=True,
-        )
-
-    def say(self, markdown: str) -> None:
-        """Show prose that quotes computed numbers. Pass users' text through ``plain`` first."""
-        _publish({"text/markdown": markdown, "text/plain": markdown})
+        publish(prose(text), item=item, entries=[entry])
 
     def summary(self, **results: Any) -> None:
-        """Add headline results to the one row of ``summary.csv``."""
-        if taken := set(results) & {*self._settings, "status", "error"}:
+        """Add headline results to the one row of ``summary.csv``. ``x_se`` is the standard error of ``x``."""
+        parameters = () if "__builtins__" in self._settings else self._settings
+        if taken := set(results) & {*parameters, "status", "error"}:
             raise ValueError(f"a result cannot be named {min(taken)!r}: a sweep has that column already")
         self._summary |= results
 
+    def describe(self, **labels: str) -> None:
+        """Give headline results readable names, the most important first."""
+        self._labels |= labels
+
     def finish(self) -> None:
-        """Write ``summary.csv`` and ``scorecard.csv``, and show the totals."""
+        """Write the headline results and the scorecard, and show a verdict on each item."""
         skip_unmarked_cells(False)
         if self._summary:
             self._save(pd.DataFrame([self._summary]), "summary.csv")
+            self._save(pd.DataFrame(long_form(self._summary, self._labels)), "results.csv")
         if not self._ledger.paper.items:
             return
         rows, surprises = self._ledger.rows(), self._ledger.surprises()
         self._save(rows, "scorecard.csv")
         for item, table in self._ledger.comparisons().items():
-            stem = re.sub(r"\W+", "_", item.lower()).strip("_")
-            self._save(table, f"tables/{stem}_compared.csv")
-        totals = scorecard.totals(rows.to_dict("records"))
-        cells = [[basis, *map(str, counts.values())] for basis, counts in totals.items()]
-        output = table_output(["basis", *scorecard.VERDICTS], cells, scorecard.headline(totals["all"]))
-        _publish(output, totals=totals, surprises=surprises, source=self._ledger.paper.source)
+            self.table(table, _compared(item), rows=0)
+        if tests := [table for (item, _), table in self._ledger.controls.items() if self.applies(item)]:
+            columns = ["item", "method", "role", "p_value", "entry", "distance"]
+            self.table(pd.concat(tests)[columns], "controls", rows=0)
+        found = items.items(rows.to_dict("records"))
+        self._save(pd.DataFrame(found), "items.csv")
+        cells = [[one["item"], one["verdict"], *items.shares([one]), one["basis"]] for one in found]
+        output = table_output(
+            ["item", "verdict", *items.KINDS, "weakest basis"], cells, items.headline(found)
+        )
+        publish(output, totals=found, surprises=surprises, source=self._ledger.paper.source)
         if surprises:
             listed = "".join(f"\n- {plain(news)}" for news in surprises[:10])
             self.say(
@@ -189,25 +207,37 @@ class Report:
                 f"the default settings and seed; with other draws, a few depart by chance.\n{listed}"
             )
 
-    def _show_scored(self, item: str, layout: beside.Layout | None, key: str, scored: Scored) -> None:
+    def _show(self, item: str, layout: Layout, key: str, scored: Scored) -> None:
         if scored:
-            caption = f"{item}: {key}. {beside.tally(scored, marked=layout is not None)}."
+            caption = f"{item}: {key}. {beside.tally(scored, marked=True)}."
         else:
             caption = f"{item}: ours alone. {self._ledger.why_not(item)}".strip()
-        alone = {"text/markdown": f"*{plain(caption)}*", "text/plain": caption}
-        _publish(alone if layout is None else table_output(*layout, caption), item=item, entries=list(scored))
+        publish(table_output(*layout, caption), item=item, entries=list(scored), table=_compared(item))
 
-    def _save(self, frame: pd.DataFrame, path: str) -> None:
-        if self._folder is not None:
-            write_csv(frame, self._folder / path)
+    def _show_differences(
+        self, item: str, ours: Mapping[str, Any], scored: Scored, lay_out: Callable[..., Layout]
+    ) -> None:
+        outcome = f"{beside.tally(scored, marked=False)}." if scored else self._ledger.why_not(item)
+        caption = f"{item}, value by value: {outcome or 'Nothing is scored.'}"
+        unseen = (name for name in scored if (item, name) not in self._shown)
+        if differ := {name: ours[name] for name in unseen if scored[name][1].verdict in ADVERSE}:
+            output = table_output(*lay_out(differ, scored), caption)
+            publish(output, item=item, entries=list(differ), table=_compared(item))
+        else:
+            publish({"text/markdown": f"*{plain(caption)}*", "text/plain": caption}, item=item)
 
 
-def _publish(output: Mapping[str, str], **marks: Any) -> None:
-    """Display an output. The marks let a page link to it."""
-    display(dict(output), metadata={"rmlib": marks} if marks else {}, raw=True)
+def _values(ours: Table) -> dict[str, Any]:
+    if not isinstance(ours, pd.DataFrame):
+        return {entry_name(key): value for key, value in ours.items()}
+    names = [name for row in beside.cell_names(ours) for name in row]
+    return dict(zip(names, ours.to_numpy(dtype=object).ravel(), strict=True))
 
 
-def _file_name(name: str) -> str:
-    if not re.fullmatch(r"\w[\w.-]*", name):
-        raise ValueError(f"name must be a plain file name such as 'table_2_1', not {name!r}")
-    return name
+def _arrays(draws: Draws) -> dict[str, Floats]:
+    return {entry_name(key): np.asarray(values, dtype=float).ravel() for key, values in draws.items()}
+
+
+def _compared(item: str) -> str:
+    """The name of the saved table that holds all our values for an item."""
+    return re.sub(r"\W+", "_", f"{item.lower()} compared").strip("_")

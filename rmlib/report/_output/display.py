@@ -1,20 +1,16 @@
-"""Turn tables and figures into notebook outputs that strict nbval can check."""
+"""Turn tables into notebook outputs that strict nbval can check."""
 
 import hashlib
 import html
-import io
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 Digits = int | Mapping[str, int] | None
-DPI = 130
 _COMMAS_FROM = 10_000
 
 
@@ -87,17 +83,6 @@ def table_output(header: Sequence[Any], rows: Sequence[Sequence[str]], caption: 
     )
     text = "\n".join(" | ".join(row) for row in [names, *rows])
     return {"text/html": markup, "text/plain": f"{caption}\n{text}" if caption else text}
-
-
-def render(figure: Figure, format: str) -> bytes:
-    """A figure's PNG or PDF, with no date or version in it."""
-    blank = {"Software": None} if format == "png" else dict.fromkeys(["Creator", "Producer", "CreationDate"])
-    buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)  # in the reader's own names
-        figure.savefig(buffer, format=format, dpi=DPI if format == "png" else 300, metadata=blank)
-    figure.set_layout_engine("none")  # keep this layout for the next format, which halves its time
-    return buffer.getvalue()
 
 
 def checksum(frame: pd.DataFrame) -> str:

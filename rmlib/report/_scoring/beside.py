@@ -10,6 +10,7 @@ from rmlib.report._output.display import Digits, Marked, flat, spell, spell_tabl
 from rmlib.report._scoring.ledger import Scored
 from rmlib.report._scoring.printed import Entry, entry_name
 from rmlib.report._scoring.scorecard import ADVERSE, Score, central
+from rmlib.report._scoring.whole import LEVEL
 
 Layout = tuple[list[str], list[list[str]]]
 
@@ -55,6 +56,20 @@ def draws_beside(draws: Mapping[str, Floats], scored: Scored) -> Layout:
         printed = _verdict(*scored[name]) if name in scored else _unprinted(scored)
         rows.append([name, median, f"{low} to {high}", *printed])
     return ["", "our median", "our central 99%", *_headers(scored)], rows
+
+
+def methods_beside(methods: pd.DataFrame) -> Layout:
+    """A row for each method that a whole table was tested against."""
+    rows = []
+    for method, role, p, distance in methods.itertuples():
+        if math.isnan(p):
+            outcome = "too few draws"
+        elif role == "paper":
+            outcome = Marked("≠ differs") if p < LEVEL else "consistent"
+        else:
+            outcome = "rejected" if p < LEVEL else "not rejected"
+        rows.append([method, role, spell(distance, 1), spell(p, 4), outcome])
+    return ["method", "role", "distance", "p", f"at the {LEVEL:.0%} level"], rows
 
 
 def tally(scored: Scored, *, marked: bool) -> str:

@@ -1,17 +1,19 @@
 """The scores of one run against one paper."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rmlib.report._scoring import scorecard
+from rmlib._checks import Floats
+from rmlib.report._scoring import scorecard, whole
 from rmlib.report._scoring.printed import Entry, Item, Paper
 from rmlib.report._scoring.scorecard import Score, not_applicable
 
 Scored = Mapping[str, tuple[Entry, Score]]
+_NO_VALUE = not_applicable("This run gave no value.")
 
 
 class Ledger:
@@ -21,6 +23,9 @@ class Ledger:
         self.notebook, self.paper, self._settings = notebook, paper, settings
         self._scores: dict[tuple[str, str], Score] = {}
         self._compared: dict[str, dict[str, Any]] = {}
+        self._not_counted: dict[tuple[str, str], str] = {}
+        #: For each test of a whole table, a row for each method.
+        self.controls: dict[tuple[str, str], pd.DataFrame] = {}
 
     def item(self, item: str) -> Item:
         if item not in self.paper.items:
@@ -33,35 +38,64 @@ class Ledger:
         changed = [name for name in self.item(item).depends if self._settings.get(name) != paper[name]]
         return f"This run changed {', '.join(changed)}." if changed else ""
 
-    def score(self, item: str, values: Mapping[str, Any], judge: Callable[[Entry, Any], Score]) -> Scored:
-        """Score those of our values that the paper prints."""
-        entries, scored = self._applicable(item), {}
+    def numbers(self, item: str) -> dict[str, Entry]:
+        """The item's printed numbers that this run can be held against."""
+        entries = {} if self.why_not(item) else self.item(item).entries
+        return {name: one for name, one in entries.items() if one.kind == "value" and not one.not_applicable}
+
+    def judge(self, item: str, values: Mapping[str, Any], judge: Callable[[Entry, Any], Score]) -> Scored:
+        """The scores of those of our values that the paper prints."""
+        entries = self.numbers(item)
+        return {
+            name: (entries[name], judge(entries[name], value))
+            for name, value in values.items()
+            if name in entries and not np.all(pd.isna(value))
+        }
+
+    def record(self, item: str, values: Mapping[str, Any], scored: Scored) -> None:
         self._compared.setdefault(item, {}).update(values)
-        for name, value in values.items():
-            entry = entries.get(name)
-            if entry is None or entry.is_claim or entry.not_applicable:
-                continue
-            if np.all(pd.isna(value)):
-                self._scores[item, name] = not_applicable("This run gave no value.")
-            else:
-                self._scores[item, name] = judge(entry, value)
-                scored[name] = entry, self._scores[item, name]
-        return scored
+        for name in values.keys() & self.numbers(item).keys():
+            self._scores[item, name] = scored[name][1] if name in scored else _NO_VALUE
 
     def score_claim(self, item: str, name: str, score: Score) -> Entry:
-        entry = self.item(item).entries.get(name)
-        if entry is None or not entry.is_claim:
-            raise ValueError(f"{item} has no claim named {name!r}")
+        entry = self._entry(item, name, "claim")
         self._scores[item, name] = not_applicable(why, score.ours) if (why := self.why_not(item)) else score
         return entry
+
+    def score_whole(
+        self, item: str, name: str, methods: Mapping[str, Mapping[str, Floats]], groups: Iterable[list[str]]
+    ) -> tuple[Score, pd.DataFrame]:
+        """Test the printed values together against each method's draws. The first method is the paper's."""
+        self._entry(item, name, "test")
+        entries, (own, *others) = self.numbers(item), methods
+        groups = [printed for group in groups if (printed := [one for one in group if one in entries])]
+        table = whole.try_methods(entries, methods, groups)
+        p, cells = table.p_value.iloc[0], [one for group in groups for one in group]
+        if math.isnan(p):
+            self._scores[item, name] = not_applicable(self.why_not(item) or "This run has too few draws.")
+            return self._scores[item, name], table
+        rejected = [method for method in others if table.p_value[method] < whole.LEVEL]
+        evidence = (
+            f"The {len(cells)} printed values together have p = {p:.2g} among the tables of our "
+            f"{len(methods[own][cells[0]]):,} draws. Controls rejected: {len(rejected)} of {len(others)}."
+        )
+        self._scores[item, name] = Score("differs" if p < whole.LEVEL else "consistent", p, evidence)
+        self._not_counted |= {(item, cell): f"It is part of the test “{name}”." for cell in cells}
+        self._not_counted[item, name] = "" if rejected or p < whole.LEVEL else "No wrong method fails it."
+        self.controls[item, name] = table.reset_index().assign(item=item, entry=name)
+        return self._scores[item, name], table
 
     def rows(self) -> pd.DataFrame:
         """The scorecard: a row for every entry of the paper, scored or not."""
         rows = []
         for item, name, entry, score in self._all():
             ours = "" if math.isnan(score.ours) else f"{score.ours:z.8g}"
-            cause = scorecard.cause(entry, score)
-            rows.append((self.notebook, item, name, entry.printed, ours, score.verdict, entry.basis, cause))
+            cause, counted = scorecard.cause(entry, score), score.verdict != "not applicable"
+            if counted and (reason := entry.not_counted or self._not_counted.get((item, name))):
+                cause, counted = f"{cause} Not counted. {reason}".strip(), False
+            rows.append(
+                (self.notebook, item, name, entry.printed, ours, score.verdict, entry.basis, cause, counted)
+            )
         return pd.DataFrame(rows, columns=list(scorecard.COLUMNS))
 
     def surprises(self) -> list[str]:
@@ -78,7 +112,8 @@ class Ledger:
         """For each compared item, all our values (the median of draws), printed or not."""
         tables = {}
         for item, values in self._compared.items():
-            printed = {name: entry.printed for name, entry in self._applicable(item).items()}
+            entries = {} if self.why_not(item) else self.item(item).entries
+            printed = {name: entry.printed for name, entry in entries.items()}
             rows = [
                 (name, np.median(value) if np.ndim(value) else value, printed.get(name, ""))
                 for name, value in values.items()
@@ -87,15 +122,20 @@ class Ledger:
             tables[item] = pd.DataFrame(rows, columns=["entry", "ours", "printed"])
         return tables
 
-    def _applicable(self, item: str) -> dict[str, Entry]:
-        return {} if self.why_not(item) else self.item(item).entries
+    def _entry(self, item: str, name: str, kind: str) -> Entry:
+        entry = self.item(item).entries.get(name)
+        if entry is None or entry.kind != kind:
+            raise ValueError(f"{item} has no {kind} named {name!r}")
+        return entry
 
     def _all(self) -> list[tuple[str, str, Entry, Score]]:
         scores = []
         for item, content in self.paper.items.items():
+            why_not = self.why_not(item)
             for name, entry in content.entries.items():
-                unscored = not_applicable(
-                    entry.not_applicable or self.why_not(item) or "This run skipped it."
-                )
-                scores.append((item, name, entry, self._scores.get((item, name), unscored)))
+                score = self._scores.get((item, name), not_applicable("This run skipped it."))
+                if reason := entry.not_applicable or why_not:
+                    # A score from before the settings changed says nothing about this run.
+                    score = not_applicable(reason, score.ours if score.evidence == reason else math.nan)
+                scores.append((item, name, entry, score))
         return scores

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import yaml
 
 BASES = ("as stated", "inferred convention", "from printed inputs")
 _KEYS = {
-    *("depends", "basis", "bases", "truncated", "not_applicable", "differences"),
-    *("columns", "rows", "values", "claims"),
+    *("depends", "basis", "bases", "truncated", "not_applicable", "not_counted", "differences"),
+    *("columns", "rows", "values", "claims", "tests"),
 }
 _EMPTY = ("null", "~", "")
 
@@ -26,13 +26,14 @@ class Difference:
 
 @dataclass(frozen=True)
 class Entry:
-    """One printed number, as text so that its digits survive, or one claim."""
+    """One printed number, as text so that its digits survive, or one claim, or one test of many numbers."""
 
     printed: str
-    is_claim: bool
+    kind: Literal["value", "claim", "test"]
     basis: str
     truncated: bool
     not_applicable: str | None
+    not_counted: str | None
     difference: Difference | None
     #: (row, column) for a cell of a table.
     place: tuple[str, str] | None
@@ -92,10 +93,15 @@ def _item(name: str, fields: dict[str, Any], settings: dict[str, Any]) -> Item:
         printed |= {
             (row, c): cell for c, cell in zip(fields["columns"], cells, strict=True) if cell not in _EMPTY
         }
-    printed |= fields.get("values", {}) | fields.get("claims", {})
+    printed |= fields.get("values", {}) | fields.get("claims", {}) | fields.get("tests", {})
     entries = {entry_name(key): _entry(name, key, value, fields) for key, value in printed.items()}
     if stray := set(fields.get("differences", {})) - set(entries):
         raise ValueError(f"{name} lists a difference for {min(stray)!r}, which is none of its entries")
+    known = {"all", *entries, *fields.get("columns", []), *fields.get("rows", {})}
+    if stray := set(fields.get("not_counted", {})) - known:
+        raise ValueError(
+            f"{name} does not count {min(stray)!r}, which is none of its entries, columns or rows"
+        )
     return Item(fields.get("depends", []), entries)
 
 
@@ -106,8 +112,8 @@ def _entry(item: str, key: Any, printed: str, fields: dict[str, Any]) -> Entry:
     def own(option: str) -> Any:
         return next((fields[option][one] for one in names if one in fields.get(option, {})), None)
 
-    is_claim = key in fields.get("claims", {})
-    if not is_claim and not own("not_applicable"):
+    is_claim, is_test = key in fields.get("claims", {}), key in fields.get("tests", {})
+    if not is_claim and not is_test and not own("not_applicable"):
         try:
             Decimal(printed)
         except InvalidOperation:
@@ -118,10 +124,11 @@ def _entry(item: str, key: Any, printed: str, fields: dict[str, Any]) -> Entry:
     known = fields.get("differences", {}).get(name)
     return Entry(
         printed=printed.strip(),
-        is_claim=is_claim,
+        kind="claim" if is_claim else "test" if is_test else "value",
         basis=basis,
         truncated=any(one in fields.get("truncated", []) for one in names),
         not_applicable=own("not_applicable"),
+        not_counted=own("not_counted") or fields.get("not_counted", {}).get("all"),
         difference=known
         and Difference(float(known["ours"]), float(known["tolerance"]), known["cause"].strip()),
         place=place,

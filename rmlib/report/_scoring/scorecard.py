@@ -1,19 +1,20 @@
-"""Verdicts: how one is computed, how they are counted, and which of them should stop a release."""
+"""The verdict on one row: how it is computed, and which verdicts should stop a release."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from rmlib._checks import Floats
-from rmlib.report._scoring.printed import BASES, Entry
+from rmlib.report._scoring.printed import Entry
 
-COLUMNS = ("notebook", "item", "entry", "printed", "ours", "verdict", "basis", "cause")
-VERDICTS = ("match", "consistent", "differs", "holds", "fails", "not applicable")
+COLUMNS = ("notebook", "item", "entry", "printed", "ours", "verdict", "basis", "cause", "counted")
 ADVERSE = ("differs", "fails")
+#: The evidence on every random result has these words, by which a stored row shows its kind.
+AMONG_DRAWS = re.compile(r"of our [\d,]+ draws")
 _SLACK = 1e-9  # of the last printed digit, so that floating point does not decide an exact half
 
 
@@ -53,7 +54,7 @@ def cause(entry: Entry, score: Score) -> str:
     """The evidence, after the known cause if the verdict goes against the paper."""
     if score.verdict not in ADVERSE:
         return score.evidence
-    unexplained = "" if entry.is_claim else "No cause found."
+    unexplained = "" if entry.kind == "claim" else "No cause found."
     return f"{entry.difference.cause if entry.difference else unexplained} {score.evidence}".strip()
 
 
@@ -71,25 +72,6 @@ def surprise(entry: Entry, score: Score) -> str | None:
     if not math.isclose(score.ours, known.ours, rel_tol=1e-9, abs_tol=known.tolerance):
         return f"moved from the listed {known.ours:.6g} to {score.ours:.6g}"
     return None
-
-
-def totals(rows: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, int]]:
-    """Scorecard rows counted by basis and then verdict. Only the bases that occur are given, then ``all``."""
-    counts = Counter((row["basis"], row["verdict"]) for row in rows)
-    table = {basis: {verdict: counts[basis, verdict] for verdict in VERDICTS} for basis in BASES}
-    table["all"] = {verdict: sum(counts[basis, verdict] for basis in BASES) for verdict in VERDICTS}
-    return {basis: row for basis, row in table.items() if basis == "all" or any(row.values())}
-
-
-def headline(counts: Mapping[str, int]) -> str:
-    """One row of ``totals`` as a sentence."""
-    good = counts["match"] + counts["consistent"]
-    values = (
-        f"{good} of {good + counts['differs']} printed values reproduced "
-        f"({counts['match']} match, {counts['consistent']} consistent); "
-    )
-    claims = f"{counts['holds']} of {counts['holds'] + counts['fails']} claims hold."
-    return values + claims if good + counts["differs"] else claims
 
 
 def closing(notebook: Mapping[str, Any]) -> dict[str, Any]:

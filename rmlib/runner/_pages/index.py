@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from rmlib.report._scoring import scorecard
+from rmlib.report._scoring import items
 from rmlib.runner._pages.layout import TEMPLATES, fill, save
 from rmlib.runner._pages.prose import sentence
 from rmlib.runner._pages.runs import Run
@@ -33,9 +33,7 @@ def write_index(folder: Path, runs: Iterable[Path]) -> None:
         figures={run: figures for run in found if (figures := run.figures())},
         causes={run: causes for run in found if (causes := run.causes())},
         has_scorecard=(folder / "scorecard.csv").is_file(),
-        verdicts=scorecard.VERDICTS,
-        totals=lambda some: scorecard.totals(row for run in some for row in run.scores),
-        headline=scorecard.headline,
+        items=items,
         sentence=sentence,
         short=_short,
     )

@@ -11,6 +11,7 @@ from urllib.parse import quote
 
 from rmlib.runner._pages.layout import TEMPLATES, Anchors, fill, ids, save
 from rmlib.runner._pages.prose import Prose, code
+from rmlib.runner._runs.notebook import is_report
 
 Node = Mapping[str, Any]
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -45,8 +46,7 @@ class _Page:
         anchors = Anchors()
         self._anchors = {id(output): anchor for output, _, anchor in marked_outputs(notebook, anchors)}
         self.prose = Prose(anchors)
-        # A report on the reader's own data is read for its answer, and the other notebooks for their method.
-        self._is_report = bool(re.match(r"\d+_your_", path.stem))
+        self._is_report = is_report(path.stem)
 
     def files(self, *names: str) -> dict[str, str]:
         """The address of each of these files that lies beside the page."""

@@ -13,6 +13,7 @@ from typing import Any
 from urllib.parse import quote
 
 from rmlib.report._output.text import inert
+from rmlib.report._scoring.items import items
 from rmlib.report._scoring.scorecard import ADVERSE, closing
 from rmlib.runner._pages.layout import Anchors, ids
 from rmlib.runner._pages.notebook import marked_outputs
@@ -42,6 +43,7 @@ class Run:
         self.parameters = _json(folder / "run.json").get("parameters", {})
         self.summary = next(iter(_rows(folder / "summary.csv")), {})
         self.scores = _rows(folder / "scorecard.csv")
+        self.items = items(self.scores)
         self._ids = ids(self.page)
         notebook = _json(folder / f"{self.name}.ipynb") or {"cells": []}
         self.paper = closing(notebook).get("source") or self.title
@@ -50,6 +52,9 @@ class Run:
     def address(self, anchor: str = "") -> str:
         """The address of a place in the run's page, or of its top if there is no such place."""
         return quote(f"{self.name}/{self.path.name}") + (f"#{anchor}" if anchor in self._ids else "")
+
+    def item_address(self, item: str) -> str:
+        return self.address(self._anchor({"item": item, "entry": ""}))
 
     def figures(self) -> list[Row]:
         """The saved figures, in the notebook's order."""

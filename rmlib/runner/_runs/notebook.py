@@ -6,6 +6,7 @@ import difflib
 import io
 import json
 import os
+import re
 import tokenize
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -85,6 +86,11 @@ class Notebook:
 
 def shipped_paths() -> list[Path]:
     return sorted(path for path in shipped.NOTEBOOKS.glob("*.ipynb") if not path.name.startswith("."))
+
+
+def is_report(name: str) -> bool:
+    """Whether the notebook is a report on the reader's own data, read for its answer and not as a lesson."""
+    return bool(re.match(r"\d+_your_", name))
 
 
 def find(name: str | os.PathLike[str]) -> Notebook:

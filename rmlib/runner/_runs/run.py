@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from rmlib.report._output.text import write_whole
-from rmlib.report._scoring import scorecard
+from rmlib.report._scoring import items, scorecard
 from rmlib.runner import _pages as pages
 from rmlib.runner._runs import folders
 from rmlib.runner._runs.job import Job, Outcome, perform, produce, require_room
@@ -18,7 +18,8 @@ from rmlib.runner._runs.parallel import cell_progress, cores, say, side_by_side
 # Rough seconds at the defaults, which only decide the order. A notebook that is not here is taken as typical.
 _SECONDS = {"05": 45, "02": 22, "04": 18, "03": 17, "01": 11, "06": 7, "07": 5}
 _TYPICAL_SECONDS = 15
-_HEADER = ",".join(scorecard.COLUMNS).encode()
+#: The tables beside the index, each with the headers that we have ever given it.
+_TABLES = {"scorecard.csv": (scorecard.COLUMNS, scorecard.COLUMNS[:-1]), "items.csv": (items.COLUMNS,)}
 
 
 def share_cores(names: Sequence[str]) -> dict[str, int]:
@@ -56,27 +57,32 @@ def run_jobs(jobs: Sequence[Job], out: Path) -> dict[str, Outcome]:
 
 
 def rebuild_index(out: Path) -> None:
-    """Write ``scorecard.csv`` and ``index.html`` from every complete run in the folder."""
+    """Write ``scorecard.csv``, ``items.csv`` and ``index.html`` from every complete run in the folder."""
     with folders.claim(out, "index", busy=None):
         _require_own_index(out)
         runs = [path for path in sorted(out.iterdir()) if _is_run(path)]
         if not runs and not (out / "index.html").exists():
             return
-        text = io.StringIO()
-        # Each run's cells were made safe for spreadsheets when it wrote them.
-        writer = csv.DictWriter(text, scorecard.COLUMNS)
-        writer.writeheader()
-        writer.writerows(row for run in runs for row in scorecard_rows(run))
-        write_whole(out / "scorecard.csv", text.getvalue().encode())
+        rows = [row for run in runs for row in scorecard_rows(run)]
+        for name, table in (("scorecard.csv", rows), ("items.csv", items.items(rows))):
+            # Each run's cells were made safe for spreadsheets when it wrote them.
+            writer = csv.DictWriter(text := io.StringIO(), _TABLES[name][0])
+            writer.writeheader()
+            writer.writerows(table)
+            write_whole(out / name, text.getvalue().encode())
         pages.write_index(out, runs)
 
 
 def scorecard_rows(run: Path) -> list[dict[str, str]]:
     """The rows of a run's scorecard, if it wrote one."""
-    if "scorecard.csv" not in folders.listed(run) or not _is_scorecard(run / "scorecard.csv"):
+    if "scorecard.csv" not in folders.listed(run) or not _has_our_header(run / "scorecard.csv"):
         return []
     with (run / "scorecard.csv").open(encoding="utf-8", errors="replace", newline="") as file:
-        return [{name: row[name] for name in scorecard.COLUMNS} for row in csv.DictReader(file, restval="")]
+        rows = [
+            {name: row.get(name, "") for name in scorecard.COLUMNS}
+            for row in csv.DictReader(file, restval="")
+        ]
+    return [row | {"counted": str(items.is_counted(row))} for row in rows]
 
 
 @contextlib.contextmanager
@@ -85,8 +91,8 @@ def _without_index(out: Path) -> Iterator[None]:
     with folders.claim(out, "index", busy=None):
         if pages.is_ours(out / "index.html"):
             (out / "index.html").unlink()
-            if _is_scorecard(out / "scorecard.csv"):
-                (out / "scorecard.csv").unlink()
+            for table in filter(_has_our_header, map(out.joinpath, _TABLES)):
+                table.unlink()
         yield
 
 
@@ -95,17 +101,18 @@ def _is_run(path: Path) -> bool:
     return folders.is_complete(path) and (folders.read_record(path) or {}).get("notebook") == path.name
 
 
-def _is_scorecard(path: Path) -> bool:
+def _has_our_header(path: Path) -> bool:
     with contextlib.suppress(OSError), path.open("rb") as file:
-        return file.readline().strip() == _HEADER
+        return tuple(file.readline().decode(errors="replace").strip().split(",")) in _TABLES[path.name]
     return False
 
 
 def _require_own_index(out: Path) -> None:
-    index, table = out / "index.html", out / "scorecard.csv"
+    index = out / "index.html"
     if index.exists() and not (index.is_file() and pages.is_ours(index)):
         raise folders.in_the_way(index)
     # The header alone does not make the table ours: a notebook run by hand writes the same one.
     indexed = index.exists() or (out / folders.WORK / "index.lock").exists()
-    if table.exists() and not (indexed and _is_scorecard(table)):
-        raise folders.in_the_way(table)
+    for table in map(out.joinpath, _TABLES):
+        if table.exists() and not (indexed and _has_our_header(table)):
+            raise folders.in_the_way(table)

@@ -1,0 +1,56 @@
+"""A table as a LaTeX ``tabular`` in booktabs form, in which text stays text."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import pandas as pd
+
+from rmlib.report._output.display import Digits, spell_table
+
+_NUMBER = re.compile(r"-?[\d,.]+(e[-+]\d+)?|-?inf|–")
+_SIGNS = {"≠": "neq", "≤": "leq", "≥": "geq", "≈": "approx", "±": "pm", "×": "times", "∞": "infty"}
+_ESCAPES = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    # After a row's closing \\, a bare [ or * would be read as its option.
+    **{sign: f"{{{sign}}}" for sign in "[]*"},
+    **{sign: f"$\\{name}$" for sign, name in _SIGNS.items()},
+    **{
+        letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
+        for letter in "αβγδεζηθικλμνξπρστυφχψω"
+    },
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "−": "$-$",
+}
+
+
+def tabular(frame: pd.DataFrame, digits: Digits = None, labels: int = 0) -> str:
+    """The table, to ``\\input`` in a document that loads booktabs. Its numbers are rounded as on the page."""
+    rows = spell_table(frame, digits, labels)
+    numeric = [all(_NUMBER.fullmatch(row[j]) for row in rows) for j in range(frame.shape[1])]
+    lines = [
+        f"\\begin{{tabular}}{{{''.join('r' if one else 'l' for one in numeric) or 'l'}}}",
+        r"\toprule",
+        _row([str(name) for name in frame.columns]),
+        r"\midrule",
+        *map(_row, rows),
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _row(cells: Sequence[str]) -> str:
+    return " & ".join(map(_escape, cells)) + r" \\"
+
+
+def _escape(cell: str) -> str:
+    if _NUMBER.fullmatch(cell):
+        return cell.replace("-", "$-$")
+    one_line = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", cell).split())
+    return "".join(_ESCAPES.get(sign, sign) for sign in one_line).replace("--", "-{}-{}")

@@ -1,0 +1,64 @@
+"""A test of whether a table of printed random results, taken as a whole, could have come from a method."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from rmlib._checks import Floats
+from rmlib.report._scoring.printed import Entry
+
+LEVEL = 0.01
+_TABLES = 9_999
+
+#: Printed entries that were drawn together, and a method's draws of them, with a row for each draw.
+Group = tuple[Sequence[Entry], Floats]
+
+
+def try_methods(
+    entries: Mapping[str, Entry], methods: Mapping[str, Mapping[str, Floats]], groups: Sequence[Sequence[str]]
+) -> pd.DataFrame:
+    """A row for each method. The first is the paper's, and the others are controls."""
+    rows: list[tuple[str, str, float, float]] = []
+    for method, draws in methods.items():
+        for group in groups:
+            if len({len(draws.get(name, ())) for name in group}) > 1 or group[0] not in draws:
+                raise ValueError(f"{method} needs equally many draws of each of {', '.join(group)}")
+        distance, p = distance_and_p_value(
+            [([entries[n] for n in group], np.column_stack([draws[n] for n in group])) for group in groups]
+        )
+        rows.append((method, "control" if rows else "paper", p, distance))
+    return pd.DataFrame(rows, columns=["method", "role", "p_value", "distance"]).set_index("method")
+
+
+def distance_and_p_value(groups: Sequence[Group]) -> tuple[float, float]:
+    """The sum over independent groups of the printed values' squared Mahalanobis distance from the draws.
+
+    If the method made the printed values, they are one more draw among its own. So the test pools them with
+    the draws, and asks how often a sum of one distance from each pool is as large. That needs no normality.
+    Both numbers are NaN if the draws are too few for any method to be rejected.
+    """
+    pools = [_distances(entries, draws[np.isfinite(draws).all(axis=1)]) for entries, draws in groups]
+    too_few = any(len(pool) < 2 * len(entries) + 2 for pool, (entries, _) in zip(pools, groups, strict=True))
+    if too_few or math.prod(map(len, pools)) <= 1 / LEVEL:
+        return math.nan, math.nan
+    printed = sum(pool[0] for pool in pools)
+    if len(pools) == 1:
+        sums = pools[0][1:]
+    else:
+        rng = np.random.default_rng(0)
+        sums = np.sum([rng.choice(pool, _TABLES) for pool in pools], axis=0)
+    return float(printed), float((1 + np.sum(sums >= printed * (1 - 1e-9))) / (1 + len(sums)))
+
+
+def _distances(entries: Sequence[Entry], draws: Floats) -> Floats:
+    """The distance of the printed values, and then of each draw as it would have been printed."""
+    units = np.array([entry.unit for entry in entries])
+    truncated = [entry.truncated for entry in entries]
+    digits = np.where(truncated, np.trunc(draws / units), np.round(draws / units))
+    pool = np.vstack([np.round([float(entry.printed) for entry in entries] / units), digits])
+    pool -= pool.mean(axis=0)
+    # A twelfth is the variance of rounding. It keeps a value that never varies from dividing by zero.
+    covariance = pool.T @ pool / len(pool) + np.eye(len(units)) / 12
+    return np.sum(pool * np.linalg.solve(covariance, pool.T).T, axis=1)
