@@ -165,15 +165,18 @@ def sweep(
 @commands.command()
 @click.argument("folder", type=_FOLDER, metavar="DIR")
 @click.option("--no-solutions", is_flag=True, help="Leave out the solutions of the exercises.")
+@click.option(
+    "--lessons", is_flag=True, help="Write the teaching notebooks, without the audit of the papers."
+)
 @clear_errors()
-def copy(folder: Path, no_solutions: bool) -> None:
+def copy(folder: Path, no_solutions: bool, lessons: bool) -> None:
     """Write the notebooks to a folder, to open and edit.
 
     A file that you have changed is never overwritten.
     """
     from rmlib.runner._commands.copy import copy_notebooks
 
-    done = copy_notebooks(folder.expanduser(), solutions=not no_solutions)
+    done = copy_notebooks(folder.expanduser(), solutions=not no_solutions, lessons=lessons)
     for path, what in done.items():
         click.echo(f"{what:9}  {path}")
     if kept := [str(path) for path, what in done.items() if what == "kept"]:

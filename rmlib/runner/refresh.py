@@ -17,6 +17,7 @@ from rmlib.runner.cli import clear_errors
 
 __all__ = ["main"]
 
+_COLLAPSED = {"checks", "folded", "answer-check", "solution"}
 _METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"name": "python"},
@@ -36,6 +37,8 @@ def refresh(path: Path, figures: Path, *, threads: int, stopped: Callable[[], bo
     pictures = {}
     for cell in executed.cells:
         cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if cell.metadata.get("tags") else {})
+        if _COLLAPSED.intersection(cell.metadata.get("tags", [])):
+            cell.metadata["jupyter"] = nbformat.from_dict({"source_hidden": True})
         for output in cell.get("outputs", []):
             if name := output.get("metadata", {}).get("rmlib", {}).get("figure"):
                 pictures[figures / f"{name}.png"] = base64.b64decode(output.data["image/png"])

@@ -20,13 +20,35 @@ def test_a_copy_is_exact_and_can_be_repeated(shelf, mine):
         assert contents(mine) == contents(shelf)
 
 
-def test_without_solutions_each_exercise_gets_a_blank_cell(shelf, mine):
+def test_without_solutions_only_the_solutions_are_gone(shelf, mine):
     rmlib("copy", mine)
     assert rmlib("copy", mine, "--no-solutions").exit_code == 0
     copied = nbformat.read(mine / "01_first.ipynb", 4)
     nbformat.validate(copied)
     sources = [cell.source for cell in copied.cells]
-    assert sources == ["# Exercise 1", "# Your answer", "# Exercise 2", "# Your answer", "end = 1"]
+    assert sources == ["# Exercise 1", "# Exercise 2", "end = 1"]
+
+
+def test_a_lesson_has_its_own_parameters_and_no_audit_checks_or_link_to_a_report(shelf, mine):
+    write_notebook(shelf / "06_your_sales.ipynb", "x = 1")
+    write_notebook(
+        shelf / "02_second.ipynb",
+        "# See [one](01_first.ipynb#A) and [your sales](06_your_sales.ipynb#B)",
+        ("paths = 1000000  # histories (in the lesson, 500)\nseed = 0  # of the draws", "parameters"),
+        ("settings = check.parameters()", "checks"),
+        'report = Report("02_second", settings)',
+        ("# Where we differ", "audit"),
+        ("answer = 42", "solution"),
+    )
+    rmlib("copy", mine, "--lessons", "--no-solutions")
+    assert rmlib("copy", mine, "--lessons").exit_code == 0
+    assert sorted(contents(mine)) == ["01_first.ipynb", "02_second.ipynb"]
+    assert [cell.source for cell in nbformat.read(mine / "02_second.ipynb", 4).cells] == [
+        "# See [one](01_first.ipynb#A) and your sales",
+        "paths = 500  # histories\nseed = 0  # of the draws",
+        'report = Report("02_second", globals())',
+        "answer = 42",
+    ]
 
 
 def test_a_changed_file_is_kept_and_the_rest_are_written(mine):

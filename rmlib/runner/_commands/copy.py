@@ -1,40 +1,40 @@
-"""``rmlib copy``: the installed notebooks, written out to open and edit."""
+"""``rmlib copy``: the installed notebooks, written out to open and edit, whole or as lessons."""
 
 import json
 import os
+import re
 from pathlib import Path
+from typing import Any
 
 from rmlib.report._notebook import shipped
 from rmlib.report._output.text import write_whole
-from rmlib.runner._runs.notebook import shipped_paths
+from rmlib.runner._runs.notebook import is_report, shipped_paths
 
-_BLANK: dict[str, object] = {
-    "cell_type": "code",
-    "execution_count": None,
-    "metadata": {},
-    "outputs": [],
-    "source": ["# Your answer"],
-}
+Cell = dict[str, Any]
 
 
-def copy_notebooks(folder: Path, *, solutions: bool = True) -> dict[Path, str]:
+def copy_notebooks(folder: Path, *, solutions: bool = True, lessons: bool = False) -> dict[Path, str]:
     """Write the notebooks and example files, and say of each: ``written``, ``unchanged`` or ``kept``.
 
-    A file is replaced only if it is the untouched copy with, or without, the solutions.
+    A file is replaced only if it is an untouched copy, of whichever kind.
     """
     if os.path.lexists(folder) and not folder.is_dir():
         raise ValueError(f"{folder} is a file, and the notebooks need a folder")
     if folder.resolve() == shipped.NOTEBOOKS.resolve():
         raise ValueError(f"{folder} holds the installed notebooks themselves: choose another folder")
+    if lessons:
+        paths = [path for path in shipped_paths() if not is_report(path.stem)]
+    else:
+        paths = [*shipped_paths(), *sorted(shipped.NOTEBOOKS.glob("examples/[!.]*.*"))]
     done = {}
-    for path in [*shipped_paths(), *sorted(shipped.NOTEBOOKS.glob("examples/[!.]*.*"))]:
-        whole = path.read_bytes()
-        bare = _without_solutions(whole) if path.suffix == ".ipynb" else whole
-        wanted, target = whole if solutions else bare, folder / path.relative_to(shipped.NOTEBOOKS)
+    for path in paths:
+        wanted = _copy(path, solutions=solutions, lesson=lessons)
+        untouched = [_copy(path, solutions=s, lesson=k) for s in (True, False) for k in (True, False)]
+        target = folder / path.relative_to(shipped.NOTEBOOKS)
         present = target.read_bytes() if target.is_file() else None
         if present == wanted:
             done[target] = "unchanged"
-        elif not os.path.lexists(target) or (present in (whole, bare) and not target.is_symlink()):
+        elif not os.path.lexists(target) or (present in untouched and not target.is_symlink()):
             write_whole(target, wanted)
             done[target] = "written"
         else:
@@ -42,15 +42,24 @@ def copy_notebooks(folder: Path, *, solutions: bool = True) -> dict[Path, str]:
     return done
 
 
-def _without_solutions(content: bytes) -> bytes:
-    """The notebook with one blank cell, to work in, in place of each solution."""
-    notebook, cells, follows_solution = json.loads(content), [], False
-    for cell in notebook["cells"]:
-        is_solution = "solution" in cell["metadata"].get("tags", [])
-        if not is_solution:
-            cells.append(cell)
-        elif not follows_solution:
-            cells.append(_BLANK | ({"id": cell["id"]} if "id" in cell else {}))
-        follows_solution = is_solution
-    text = json.dumps(notebook | {"cells": cells}, indent=1, sort_keys=True, ensure_ascii=False)
-    return f"{text}\n".encode()
+def _copy(path: Path, *, solutions: bool, lesson: bool) -> bytes:
+    if path.suffix != ".ipynb" or (solutions and not lesson):
+        return path.read_bytes()
+    notebook = json.loads(path.read_bytes())
+    left_out = ({"audit", "checks"} if lesson else set()) | (set() if solutions else {"solution"})
+    cells = [cell for cell in notebook["cells"] if not left_out & set(cell["metadata"].get("tags", []))]
+    notebook["cells"] = [_for_lesson(cell) for cell in cells] if lesson else cells
+    return f"{json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False)}\n".encode()
+
+
+def _for_lesson(cell: Cell) -> Cell:
+    """The cell with the lesson's own parameters, and so without outputs. It links to other lessons only."""
+    source = "".join(cell["source"])
+    if cell["cell_type"] != "code":
+        link = r"\[([^][]*)\]\((\w+)\.ipynb[^)]*\)"
+        source = re.sub(link, lambda found: found[1] if is_report(found[2]) else found[0], source)
+        return cell | {"source": source.splitlines(keepends=True)}
+    source = re.sub(r"(?m)^(\w+) = .*?(  # .*) \(in the lesson, (.+)\)$", r"\1 = \3\2", source)
+    # There is no cell of checks to make the settings.
+    source = re.sub(r"(Report\(.*, )settings\)", r"\1globals())", source)
+    return cell | {"source": source.splitlines(keepends=True), "outputs": [], "execution_count": None}
