@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmlib import _checks as checks
-from rmlib._checks import TIE, Floats, Ints
+from rmlib._checks import Floats, Ints
 from rmlib.control._classes import class_tails, paired
+from rmlib.control._seat_values import add_class, worth_holding
 from rmlib.demand import is_discrete
 
 __all__ = ["continuous_protection", "expected_revenue", "optimal_protection"]
@@ -50,9 +51,10 @@ def optimal_protection(fares: ArrayLike, demands: Any, capacity: int) -> Ints:
     """
     prices, tails = _flight(fares, demands, capacity)
     values, levels = prices[0] * tails[0, 1:], []
-    for fare, tail in zip(prices[1:], tails[1:], strict=True):
-        levels.append(_worth_holding(values, fare))
-        values = _add_class(values, fare, tail, levels[-1])
+    for j in range(1, len(prices)):
+        levels.append(worth_holding(values, prices[j]))
+        if j < len(prices) - 1:
+            values = add_class(values, prices[j], tails[j], levels[-1], prices[-1])
     return np.array(levels, dtype=np.int64)
 
 
@@ -83,7 +85,7 @@ def expected_revenue(fares: ArrayLike, demands: Any, capacity: int, protection: 
         raise ValueError(f"protection is nested and so can never fall, unlike {checks.shown(levels)}")
     values = prices[0] * tails[0, 1:]
     for fare, tail, level in zip(prices[1:], tails[1:], levels, strict=True):
-        values = _add_class(values, fare, tail, level)
+        values = add_class(values, fare, tail, level, prices[-1])
     return float(values.sum())
 
 
@@ -123,11 +125,11 @@ def _on_grid(prices: Floats, demands: Any, top: float, points: int) -> Floats:
     tails = class_tails(demands, len(prices), points, step)
     values, levels = prices[0] * tails[0, 1:], []
     for fare, tail in zip(prices[1:], tails[1:], strict=True):
-        held = _worth_holding(values, fare)
+        held = worth_holding(values, fare)
         # Entry k is the value at k + 1/2 steps. The level is where the line between two meets the fare.
         part = (values[held - 1] - fare) / (values[held - 1] - values[held]) if 0 < held < points else 0.5
         levels.append((held - 0.5 + min(part, 1)) * step)
-        values = _add_class(values, fare, tail, held)
+        values = add_class(values, fare, tail, held, prices[-1])
     return np.array(levels)
 
 
@@ -135,19 +137,3 @@ def _flight(fares: ArrayLike, demands: Any, capacity: int) -> tuple[Floats, Floa
     prices = checks.falling_fares(fares)
     capacity = checks.whole("capacity", capacity, at_most=MAX_CAPACITY)
     return prices, class_tails(paired(fares, demands), len(prices), capacity)
-
-
-def _worth_holding(values: Floats, fare: float) -> int:
-    return int(np.count_nonzero(values > fare * (1 + TIE)))
-
-
-def _add_class(values: Floats, fare: float, tail: Floats, level: int) -> Floats:
-    """Seat values once a cheaper class books first, down to ``level`` (the expectation of eq. 2.13).
-
-    A seat above the level is either sold to this class, or handed on as many places lower as the class took.
-    """
-    room = len(values) - level
-    if room <= 0:
-        return values
-    handed_on = np.convolve(tail[:room] - tail[1 : room + 1], values[level:])[:room]
-    return np.concatenate([values[:level], fare * tail[1 : room + 1] + handed_on])

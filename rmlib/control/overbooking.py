@@ -1,18 +1,31 @@
-"""How many bookings to accept when some do not show up (McGill 1989, chapter 4)."""
+"""How many bookings to accept when some do not show up (McGill 1989, chapter 4 and section 6.2.3)."""
 
 from __future__ import annotations
 
 import bisect
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
 from rmlib import _checks as checks
-from rmlib._checks import TIE
+from rmlib._checks import TIE, Ints
+from rmlib.control._classes import class_tails, paired
+from rmlib.control._seat_values import add_class
+from rmlib.control.nested import MAX_CAPACITY
+from rmlib.demand import MAX_SEATS
 
-__all__ = ["Approximations", "overbooking_approximations", "overbooking_limit"]
+__all__ = [
+    "Approximations",
+    "NestedOverbooking",
+    "nested_overbooking",
+    "overbooking_approximations",
+    "overbooking_limit",
+]
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,20 @@ class Approximations:
         """A row for each approximation, with its equation and the bookings that it accepts."""
         table = pd.DataFrame({"equation": ["4.14", "4.12", "4.19"], "bookings": pd.Series(asdict(self))})
         return table.rename_axis("approximation")
+
+
+@dataclass(frozen=True, eq=False)
+class NestedOverbooking:
+    """Class j books while total bookings are under ``limits[j]``. ``revenue`` is net of bumping."""
+
+    limits: Ints
+    revenue: float
+    _fares: pd.Series = field(repr=False)
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each class: its fare, its limit, and the bookings that are kept for dearer classes."""
+        table = self._fares.rename_axis("class").to_frame("fare")
+        return table.assign(limit=self.limits, held=self.limits[0] - self.limits)
 
 
 def overbooking_limit(
@@ -70,6 +97,67 @@ def overbooking_limit(
     while not does_not_pay(most):
         most *= 2
     return size * bisect.bisect_left(range(most), True, key=does_not_pay)
+
+
+def nested_overbooking(
+    fares: ArrayLike, demands: Any, capacity: int, *, show_rate: float, bump_cost: float
+) -> NestedOverbooking:
+    """The best booking limits for independent classes with one show rate, when the cheapest books first.
+
+    This is the recursion of ``optimal_protection``, whose first three arguments it shares, on bookings in
+    place of seats. It starts from what each booking adds to the cost of bumping. Of tied limits the smallest
+    is taken.
+
+    Parameters
+    ----------
+    show_rate
+        The chance that a booking is used. A booking pays its fare only if it shows up.
+    bump_cost
+        The cost of bumping one passenger, with the refund: ``fare + penalty`` in ``overbooking_limit``.
+
+    Returns
+    -------
+    The ``limits``, one for each class and never rising, and their expected net ``revenue``.
+
+    Raises
+    ------
+    ValueError
+        As ``optimal_protection`` does, or if ``bump_cost`` is not above every fare.
+
+    Examples
+    --------
+    >>> from rmlib import nested_overbooking
+    >>> demands = [[0.3, 0.4, 0.3], [0.2, 0.3, 0.3, 0.2], [0.1, 0.1, 0.2, 0.3, 0.3]]
+    >>> best = nested_overbooking([10, 6, 4], demands, 3, show_rate=0.7, bump_cost=15)
+    >>> best.limits.tolist(), round(best.revenue, 4)
+    ([5, 3, 1], 12.5901)
+    """
+    prices, cost = checks.falling_fares(fares), checks.number("bump_cost", bump_cost)
+    capacity = checks.whole("capacity", capacity, at_most=MAX_CAPACITY)
+    if cost <= prices[0]:
+        raise ValueError(
+            f"bump_cost must be above the dearest fare, {prices[0]:g}, not {cost:g}: it includes the refund, "
+            "and when bumping is free, no limit is high enough"
+        )
+    most = overbooking_limit(capacity=capacity, show_rate=show_rate, fare=prices[0], penalty=cost - prices[0])
+    if most > MAX_SEATS:
+        raise ValueError(
+            f"show_rate {show_rate:g} calls for {most:,} bookings, and the most is {MAX_SEATS:,}"
+        )
+    tails = class_tails(paired(fares, demands), len(prices), most)
+
+    # Entry s is for the booking that leaves room for s more. If it shows up, it costs a bump when the earlier
+    # bookings already fill the cabin.
+    bumping = cost * stats.binom.sf(capacity - 1, np.arange(most)[::-1], show_rate)
+    values, held = bumping, [0]
+    for j, (fare, tail) in enumerate(zip(prices, tails, strict=True)):
+        if j:
+            held.append(int(np.count_nonzero(values >= fare * (1 - TIE))))
+        values = add_class(values, fare, tail, held[-1], prices[-1])
+    revenue = float(show_rate * (values - bumping).sum())
+    return NestedOverbooking(
+        most - np.array(held), revenue, pd.Series(prices, getattr(fares, "axes", [None])[0])
+    )
 
 
 def overbooking_approximations(

@@ -140,3 +140,21 @@ def test_continuous_levels_do_not_depend_on_the_unit_of_demand(unit):
     means = np.array([10, 20, 30])
     levels = continuous_protection([3, 2, 1], stats.norm(means * unit, 3 * unit)) / unit
     assert levels == pytest.approx(continuous_protection([3, 2, 1], stats.norm(means, 3)), abs=1e-3)
+
+
+@pytest.mark.parametrize("cheapest", [2, 1e-9])
+def test_a_large_cabin_gets_the_levels_and_revenue_of_direct_convolution(monkeypatch, cheapest):
+    flight = [10, 7, 4, cheapest], stats.norm([500, 900, 700, 900], [150, 200, 300, 200]), 5000
+    levels = optimal_protection(*flight)
+    revenue = expected_revenue(*flight, levels)
+    monkeypatch.setattr("rmlib.control._seat_values.MANY_SEATS", 10**6)
+    assert optimal_protection(*flight).tolist() == levels.tolist()
+    assert expected_revenue(*flight, levels) == pytest.approx(revenue, rel=1e-13)
+
+
+@pytest.mark.parametrize(("cheapest", "level"), [(3, 10_000), (3 - 1e-8, 70_000)])
+def test_ties_stay_exact_in_the_largest_cabin(cheapest, level):
+    """Each of seats 10,001 to 70,000 is worth exactly 3: it sells at 6 with the chance one half."""
+    middle = np.bincount([0, 60_000]) / 2
+    levels = optimal_protection([10, 6, cheapest], [stats.norm(10_000, 0), middle, [1]], 100_000)
+    assert levels.tolist() == [10_000, level]
