@@ -15,12 +15,16 @@ from rmlib.advice.routes import advise as advise
 from rmlib.control.choice import ChoiceControl as ChoiceControl
 from rmlib.control.choice import choice_control as choice_control
 from rmlib.control.choice import finite_period_control as finite_period_control
+from rmlib.control.dependent import DependentProtection as DependentProtection
+from rmlib.control.dependent import dependent_protection as dependent_protection
 from rmlib.control.emsr import emsr_a as emsr_a
 from rmlib.control.emsr import emsr_b as emsr_b
 from rmlib.control.nested import continuous_protection as continuous_protection
 from rmlib.control.nested import expected_revenue as expected_revenue
 from rmlib.control.nested import optimal_protection as optimal_protection
 from rmlib.control.overbooking import Approximations as Approximations
+from rmlib.control.overbooking import NestedOverbooking as NestedOverbooking
+from rmlib.control.overbooking import nested_overbooking as nested_overbooking
 from rmlib.control.overbooking import overbooking_approximations as overbooking_approximations
 from rmlib.control.overbooking import overbooking_limit as overbooking_limit
 from rmlib.control.two_class import DiscountLimit as DiscountLimit
