@@ -1,4 +1,4 @@
-"""The form of a policy, which both simulators share.
+"""The form of a policy, which the simulators share.
 
 A policy is a function, or an object that can be called, that takes what the seller has seen and returns a
 limit for each path (or one limit for all)::
@@ -13,19 +13,24 @@ keep state in either.
 from __future__ import annotations
 
 import hashlib
+import inspect
 import sys
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rmlib import _references
 from rmlib._checks import Ints
 
-__all__ = ["Policy", "Seen", "load_policy"]
+__all__ = ["Policy", "Seen", "load_policies", "load_policy"]
+
+_MARKS = ("sees_demand", "extra_seats")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,13 +63,32 @@ Policy = Callable[[Any], ArrayLike]
 
 
 def load_policy(reference: str) -> Policy:
-    """The policy that ``"my_file.py:name"`` names. A class is called without arguments to make one.
+    """The policy that ``"my_file.py:name"`` or ``"my_file.py:name(k=0.5)"`` names.
 
-    Raises ``ValueError`` if there is no such file or name. The file is run, so load only what you trust.
+    The arguments are literals with names. A class is called with them to make the policy, and a function
+    receives them after ``seen``. The file is run, so load only what you trust.
+
+    Raises
+    ------
+    ValueError
+        If there is no such file or name, or it does not take those arguments.
     """
-    file, _, name = reference.rpartition(":")
-    if not file or not name.isidentifier():
-        raise ValueError(f"policy must look like 'my_file.py:name', not {reference!r}")
+    found = _references.read("policy", reference)
+    if len(found) != 1:
+        raise ValueError(f"policy must name one policy, not {len(found)}: load_policies takes several")
+    return _load(found[0])
+
+
+def load_policies(references: str | Sequence[str] | None) -> dict[str, Policy]:
+    """Any number of policies, as for ``load_policy``, in a list or in one text with commas between them.
+
+    Returns them by name, which is the reference without its folder. ``None`` gives none.
+    """
+    return {one.name: _load(one) for one in _references.read("policy", references or [])}
+
+
+def _load(reference: _references.Reference) -> Policy:
+    file, name, arguments, call = reference
     if not Path(file).is_file():
         raise ValueError(f"policy names the file {file!r}, which does not exist")
     source = Path(file).read_bytes()
@@ -72,8 +96,21 @@ def load_policy(reference: str) -> Policy:
     module = types.ModuleType(f"rmlib_policy_{hashlib.sha256(source).hexdigest()[:12]}")
     module.__file__ = file
     sys.modules[module.__name__] = module
-    exec(compile(source, file, "exec"), vars(module))
+    exec(compile(source, file, "exec", dont_inherit=True), vars(module))
     policy = getattr(module, name, None)
     if not callable(policy):
         raise ValueError(f"policy names {name!r}, but {file} defines no function or class of that name")
-    return policy() if isinstance(policy, type) else policy
+    try:
+        inspect.signature(policy).bind(*([] if isinstance(policy, type) else ["seen"]), **arguments)
+    except TypeError as error:
+        raise ValueError(
+            f"policy {call} does not fit the arguments that {file} gives {name}: {error}"
+        ) from None
+    if isinstance(policy, type):
+        return policy(**arguments)
+    if not arguments:
+        return policy
+    bound = partial(policy, **arguments)
+    # The simulators read these marks from the policy that they are given.
+    vars(bound).update({mark: getattr(policy, mark) for mark in _MARKS if hasattr(policy, mark)})
+    return bound

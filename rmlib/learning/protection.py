@@ -17,7 +17,7 @@ from rmlib.learning._asking import root_seed
 from rmlib.learning._protection import batches
 from rmlib.learning.policy import Policy
 
-__all__ = ["ProtectionRuns", "simulate_protection"]
+__all__ = ["ProtectionRuns", "count_extra_seats", "simulate_protection"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +136,41 @@ def simulate_protection(
     best, losses = _losses(full, discount, fare_ratio)
     history, sales = batches.run(policies, full, discount, fare_ratio, losses, flights, paths, stops, seed)
     return ProtectionRuns(best, history, sales)
+
+
+def count_extra_seats(policy: Policy, *, level: int, capacity: int, fare_ratio: float) -> int:
+    """How many seats a protection policy holds beyond its estimate of the best level, as Algorithm 1 holds 1.
+
+    This is the policy's attribute ``extra_seats``, if it has one. Otherwise the policy flies 400 flights on
+    which demand is always ``level``, where any estimate must end, and again with one seat fewer. If its least
+    level on the last 200 is the same number of seats above both demands, that is the answer, and otherwise 0.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rmlib.learning.protection import count_extra_seats
+    >>> def one_more(seen):
+    ...     return 20 if seen.period == 1 else np.minimum(seen.sales + 1, seen.capacity)
+    >>> count_extra_seats(one_more, level=7, capacity=20, fare_ratio=0.5)
+    1
+    """
+    if hasattr(policy, "extra_seats"):
+        return checks.whole("the policy's extra_seats", policy.extra_seats)
+    # The last seat is left out, since no policy can protect more than the cabin.
+    level = max(min(checks.whole("level", level), checks.whole("capacity", capacity) - 1), 1)
+    gaps = set()
+    for demand in (level, level - 1):
+        runs = simulate_protection(
+            np.bincount([demand]),
+            {"policy": policy},
+            capacity=capacity,
+            fare_ratio=fare_ratio,
+            flights=400,
+            paths=3,
+            checkpoints=range(201, 401),
+        )
+        gaps.add(int(runs.history["protection"].min()) - demand)
+    return max(gaps.pop(), 0) if len(gaps) == 1 else 0
 
 
 def _losses(full: Floats, discount: Floats | None, fare_ratio: float) -> tuple[int, Floats]:

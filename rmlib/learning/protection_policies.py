@@ -70,6 +70,11 @@ class Learner:
                 object.__setattr__(self, name, checks.whole(name, getattr(self, name), at_most=MAX_DEMAND))
 
     def __call__(self, seen: SeenFlight) -> Ints:
+        if (seen.sales is None) != (seen.discount_sales is None):
+            raise ValueError(
+                f"{type(self).__name__} needs both seen.sales and seen.discount_sales to learn. "
+                "Where the discount took every seat that it could, discount_sales is capacity - limit"
+            )
         memory = self._memory(seen)
         if memory.get("period") != seen.period:
             limits = np.full((seen.paths, 2), self.start)

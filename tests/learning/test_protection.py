@@ -5,8 +5,8 @@ from scipy import stats
 
 import rmlib
 from rmlib.learning._protection import batches
-from rmlib.learning.protection import simulate_protection
-from rmlib.learning.protection_policies import MaxEntropy, StochasticApproximation
+from rmlib.learning.protection import count_extra_seats, simulate_protection
+from rmlib.learning.protection_policies import MaxEntropy, SeenFlight, StochasticApproximation
 
 FULL, DISCOUNT = stats.poisson(6), stats.poisson(7)
 LEARNER = MaxEntropy(start=2, max_demand=15)
@@ -167,3 +167,30 @@ def test_a_difference_needs_known_names_and_two_paths():
         runs.difference("a", "c")
     with pytest.raises(rmlib.NotIdentifiedError, match="at least 2 paths"):
         runs.difference("a", "b")
+
+
+@pytest.mark.parametrize("extra", [0, 1, 2])
+@pytest.mark.parametrize("start", [1, 11])
+def test_extra_seats_are_counted_from_what_a_policy_does(extra, start):
+    def copy_of_algorithm_1(seen):
+        flown = seen.memory.setdefault("flown", [])
+        if seen.period == 1:
+            return start
+        flown.append((seen.sales, seen.sold_out))
+        fits = [rmlib.max_entropy(*path, max_demand=15) for path in np.transpose(flown, (2, 1, 0))]
+        return np.minimum([np.argmax(fit.cumsum() >= 0.6 - 1e-10) + extra for fit in fits], 12)
+
+    assert count_extra_seats(copy_of_algorithm_1, level=6, capacity=12, fare_ratio=0.4) == extra
+
+
+def test_a_fixed_level_has_no_extra_seat_and_a_stated_one_is_believed():
+    cabin = {"level": 6, "capacity": 12, "fare_ratio": 0.4}
+    assert count_extra_seats(fixed(7), **cabin) == 0
+    assert count_extra_seats(StochasticApproximation(start=0, extra_seats=3), **cabin) == 3
+
+
+def test_a_built_in_policy_refuses_sales_without_discount_sales():
+    known = {"paths": 1, "capacity": 12, "fare_ratio": 0.4, "rng": None, "memory": {}}
+    seen = SeenFlight(period=2, limit=np.array([2]), sales=np.array([2]), sold_out=np.array([True]), **known)
+    with pytest.raises(ValueError, match="MaxEntropy needs both seen.sales and seen.discount_sales"):
+        LEARNER(seen)
