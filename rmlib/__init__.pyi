@@ -72,8 +72,10 @@ from rmlib.learning.buy_up_simulator import BuyUpRuns as BuyUpRuns
 from rmlib.learning.buy_up_simulator import simulate_buy_up as simulate_buy_up
 from rmlib.learning.policy import Policy as Policy
 from rmlib.learning.policy import Seen as Seen
+from rmlib.learning.policy import load_policies as load_policies
 from rmlib.learning.policy import load_policy as load_policy
 from rmlib.learning.protection import ProtectionRuns as ProtectionRuns
+from rmlib.learning.protection import count_extra_seats as count_extra_seats
 from rmlib.learning.protection import simulate_protection as simulate_protection
 from rmlib.learning.protection_policies import KaplanMeier as KaplanMeier
 from rmlib.learning.protection_policies import MaxEntropy as MaxEntropy
