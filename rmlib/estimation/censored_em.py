@@ -15,8 +15,8 @@ from rmlib._checks import Floats
 from rmlib.errors import NotIdentifiedError
 from rmlib.estimation._censored.expectation import expectation
 from rmlib.estimation._censored.likelihood import Likelihood, pack
-from rmlib.estimation._censored.result import fit_sample
-from rmlib.estimation._censored.sample import BLOCK, Sample, parameters, prepare
+from rmlib.estimation._censored.result import exact_fit
+from rmlib.estimation._censored.sample import BLOCK, Sample, parameters, prepare, table
 from rmlib.estimation._display import Summarised
 from rmlib.estimation.censored_fit import CensoredFit
 
@@ -49,7 +49,7 @@ class EMPath(Summarised):
 
     def maximum(self) -> CensoredFit:
         """Go on from the last step to the exact maximum, by Newton's method, which gives standard errors."""
-        return fit_sample(self._sample, pack(*self._sample.standardised(self.parameters[-1])))
+        return exact_fit(self._sample, pack(*self._sample.standardised(self.parameters[-1])))
 
     def summary(self) -> pd.DataFrame:
         """A row for each parameter, with its value at the ``start`` and at the ``end``."""
@@ -153,6 +153,8 @@ def em_paths(
                 f"each sample must be (sales, sold_out, regressors), not {checks.shown(arguments)}"
             )
         try:
+            if (classes := table("sales", arguments[0]).shape[1]) > 2:
+                raise ValueError(f"EM takes one class or two, not {classes}: use censored_regression")
             sample = prepare(*arguments)
             if ddof and (~sample.sold_out).sum(axis=1).min() <= ddof:
                 raise NotIdentifiedError(f"too few rows: each class needs over ddof = {ddof} not sold out")

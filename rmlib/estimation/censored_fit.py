@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,6 @@ from scipy import special, stats
 from rmlib import _checks as checks
 from rmlib._checks import Floats
 from rmlib.demand import Demand
-from rmlib.estimation._censored.expectation import expectation
 from rmlib.estimation._censored.sample import Sample, labels, table
 from rmlib.estimation._display import Summarised
 
@@ -22,48 +22,51 @@ __all__ = ["CensoredFit"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CensoredFit(Summarised):
-    """What ``censored_regression`` returns. With two classes, the last axis of an array is the class.
+    """What ``censored_regression`` returns. With several classes, the last axis of an array is the class.
 
     ``params``, ``bse``, ``conf_int()``, ``nobs`` and ``aic`` mean what they do in statsmodels. The first
-    three have the rows of ``summary()``, so they hold the deviations and the correlation too.
+    three have the rows of ``summary()``, so they hold the deviations and the correlations too.
 
     Attributes
     ----------
     coefficients, standard_errors
-        Shaped (1 + r,) or (1 + r, 2), the intercept first. The thesis's alpha and beta.
+        Shaped (1 + r,) or (1 + r, classes), the intercept first. The thesis's alpha and beta.
     sd, correlation
-        The deviation of demand about its mean (sigma and tau), and rho, which is ``None`` for one class.
+        The deviation of demand about its mean (sigma and tau), and rho. That is ``None`` for one class, a
+        number for two, and a matrix for more.
     log_likelihood
         Eq. 5.13 at the maximum.
     parameters, covariance
-        Each class's coefficients, then the deviations, then the correlation, as the rows of ``summary()``;
-        and their covariance matrix, the inverse of minus the Hessian (section 5.5).
+        Each class's coefficients, then the deviations, then each pair's correlation, as the rows of
+        ``summary()``; and their covariance matrix, the inverse of minus the Hessian (section 5.5).
     steps
-        The steps that Newton's method took.
+        The steps of the climb.
+    simulation_error, relative_simulation_error
+        The standard deviation of ``log_likelihood`` from seed to seed, and the largest such deviation of a
+        parameter as a share of its standard error. Both are 0 for one class or two, which are exact.
     """
 
     coefficients: Floats
     standard_errors: Floats
     sd: Any
-    correlation: float | None
+    correlation: Any
     log_likelihood: float
     parameters: Floats
     covariance: Floats
     steps: int
     _sample: Sample
-    _state: tuple[Floats, Floats, float]
+    _expected: Callable[[], Floats]
+    simulation_error: float = 0.0
+    relative_simulation_error: float = 0.0
 
     @cached_property
     def expected_demand(self) -> Floats:
         """The sales where a class did not sell out, and elsewhere its expected demand (eq. 5.23).
 
-        That is given the row's sales in both classes, and is never below the sales.
+        That is given the row's sales in every class, and is never below the sales.
         """
-        sample, (weights, sd, rho) = self._sample, self._state
-        stacked = (
-            np.array([part]) for part in (sample.sales, sample.sold_out, weights @ sample.basis, sd, rho)
-        )
-        expected = expectation(*stacked)[0][0].T * sample.scale + sample.centre
+        sample = self._sample
+        expected = self._expected().T * sample.scale + sample.centre
         demand, sales = np.empty(sample.given.shape), sample.given[sample.order]
         demand[sample.order] = np.where(sample.sold_out.T, np.maximum(expected, sales), sales)
         return demand[:, 0] if self.correlation is None else demand
@@ -114,7 +117,7 @@ class CensoredFit(Summarised):
     def intervals(self, level: float = 0.95) -> Floats:
         """The lower and upper end of a confidence interval for each of ``parameters``.
 
-        A deviation's interval is symmetric in its logarithm, and the correlation's in its inverse hyperbolic
+        A deviation's interval is symmetric in its logarithm, and a correlation's in its inverse hyperbolic
         tangent, so that neither holds impossible values.
         """
         level = checks.number("level", level, above=0, below=1)
@@ -122,15 +125,15 @@ class CensoredFit(Summarised):
         ends = self.parameters[:, None] + reach
         rows = slice(self.coefficients.size, self.coefficients.size + np.size(self.sd))
         ends[rows] = self.parameters[rows, None] * np.exp(reach[rows] / self.parameters[rows, None])
-        if self.correlation is not None:
-            ends[-1] = np.tanh(np.arctanh(self.correlation) + reach[-1] / (1 - self.correlation**2))
+        rho = self.parameters[rows.stop :, None]
+        ends[rows.stop :] = np.tanh(np.arctanh(rho) + reach[rows.stop :] / (1 - rho**2))
         return ends
 
     def summary(self) -> pd.DataFrame:
         """A row for each parameter, with its standard error, a test against zero and a 95% interval.
 
-        With two classes the index has two levels, the class and the term. A deviation cannot be zero, so
-        its test is left empty.
+        With several classes the index has two levels, the class and the term. A deviation cannot be zero,
+        so its test is left empty.
         """
         errors = np.sqrt(self.covariance.diagonal())
         z = self.parameters / errors
@@ -174,7 +177,13 @@ class CensoredFit(Summarised):
         counts = zip(sample.class_names, sample.sold_out.sum(axis=1), strict=True)
         sold_out = ", ".join(f"{name} sold out on {count:,}" for name, count in counts)
         heading = f"Censored regression on {self.nobs:,} rows: {sold_out}."
-        return f"{heading} Log-likelihood {self.log_likelihood:.2f}."
+        heading += f" Log-likelihood {self.log_likelihood:.2f}."
+        if len(sample.class_names) > 2:
+            heading += (
+                f" Simulation error: {self.simulation_error:.2g} in that, and in the estimates up to "
+                f"{self.relative_simulation_error:.1%} of a standard error."
+            )
+        return heading
 
     def _shown(self) -> pd.DataFrame:
         summary = self.summary()

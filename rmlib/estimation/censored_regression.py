@@ -1,10 +1,13 @@
-"""Normal demand, for one class or two, from sales that stop at a limit (McGill 1989, chapter 5)."""
+"""Normal demand, for up to twelve classes, from sales that stop at a limit (McGill 1989, chapter 5)."""
 
 from __future__ import annotations
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from rmlib.estimation._censored.result import fit_sample
+from rmlib import _checks as checks
+from rmlib._checks import Seed
+from rmlib.estimation._censored.result import exact_fit, simulated_fit
 from rmlib.estimation._censored.sample import prepare
 from rmlib.estimation.censored_fit import CensoredFit
 
@@ -12,25 +15,34 @@ __all__ = ["censored_regression"]
 
 
 def censored_regression(
-    sales: ArrayLike, sold_out: ArrayLike, regressors: ArrayLike | None = None, *, whole_seats: bool = False
+    sales: ArrayLike,
+    sold_out: ArrayLike,
+    regressors: ArrayLike | None = None,
+    *,
+    whole_seats: bool = False,
+    seed: Seed = 0,
 ) -> CensoredFit:
     """Fit demand = regressors @ coefficients + a normal error, by maximum likelihood (McGill 1989, eq. 5.13).
 
     A row that did not sell out counts with the density of its sales, and one that did with the chance that
-    demand was at least its sales. The errors of two classes may be correlated. The maximum is found by
-    Newton's method with exact derivatives; ``censored_em.em_path`` takes the thesis's way to it.
+    demand was at least its sales. The errors of the classes may be correlated. For one class or two the
+    maximum is exact, by Newton's method; ``censored_em.em_path`` takes the thesis's way to it. For more,
+    which the thesis leaves open, the chance that several sell out together is simulated, and the fit reports
+    how large an error that makes.
 
     Parameters
     ----------
     sales
-        Shaped (n,) for one class or (n, 2) for two: the thesis's x and y with a tilde. Limits may differ by
-        row, and are not needed: where a class sold out, its sales are its limit.
+        Shaped (n,) for one class or (n, k) for up to 12: the thesis's x and y with a tilde. Limits may differ
+        by row, and are not needed: where a class sold out, its sales are its limit.
     sold_out
         True where demand was at least the sales, in the same shape.
     regressors
         Shaped (n, r), or (n,) for one: the thesis's w. The intercept is added, and comes first.
     whole_seats
         Sales are demand rounded to whole seats, so that sold out at s means at least s - 1/2.
+    seed
+        For the simulation of three classes or more: a whole number or a ``numpy.random.Generator``.
 
     Returns
     -------
@@ -43,7 +55,8 @@ def censored_regression(
         If a value is missing or not a number, or the arguments differ in shape or in the order of labels.
     NotIdentifiedError
         If the data cannot determine the answer: too few rows, collinear regressors, a class or a level of a
-        regressor that always sold out, an exact fit, or a climb that did not converge.
+        regressor that always sold out, an exact fit, classes that explain one another exactly, or a climb
+        that did not converge.
 
     Examples
     --------
@@ -60,4 +73,7 @@ def censored_regression(
     >>> fit.expected_demand.round(1)
     array([ 4.,  6.,  7.,  9., 12., 12.])
     """
-    return fit_sample(prepare(sales, sold_out, regressors, whole_seats))
+    sample, root = prepare(sales, sold_out, regressors, whole_seats), checks.seed_sequence(seed)
+    if len(sample.class_names) <= 2:
+        return exact_fit(sample)
+    return simulated_fit(sample, np.random.default_rng(root))

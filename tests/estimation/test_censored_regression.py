@@ -170,7 +170,7 @@ SALES, OPEN = [3.0, 5, 4, 8, 6, 7], [0] * 6
 @pytest.mark.parametrize(
     "arguments, message",
     [
-        ((np.ones((6, 3)), np.zeros((6, 3))), "More than two classes"),
+        ((np.ones((6, 13)), np.zeros((6, 13))), "1 to 12 classes, not 13"),
         (([3, np.nan, 4], [0, 0, 0]), "sales must be finite, but holds nan in row 1"),
         ((SALES, OPEN, pd.DataFrame({"fare": [1, 2, np.inf, 4, 5, 6]})), "inf in row 2 of column 'fare'"),
         ((pd.Series([3, None, 4], dtype="Int64"), [0, 0, 0]), "NaN"),

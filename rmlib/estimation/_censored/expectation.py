@@ -3,7 +3,14 @@
 import numpy as np
 
 from rmlib._checks import Bools, Floats
+from rmlib.estimation._censored.sample import Sample
 from rmlib.estimation._censored.tails import corner, tail
+
+
+def expected_demand(sample: Sample, weights: Floats, sd: Floats, rho: float) -> Floats:
+    """For one sample, shaped (classes, n)."""
+    parts = sample.sales, sample.sold_out, weights @ sample.basis, sd, rho
+    return expectation(*(np.array([part]) for part in parts))[0][0]
 
 
 def expectation(

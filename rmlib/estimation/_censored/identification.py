@@ -6,6 +6,8 @@ usually empty. Where it is not, a small linear programme decides. An optimiser a
 where the climb gets too gentle, and returns a finite number.
 """
 
+from itertools import combinations
+
 import numpy as np
 from scipy import optimize
 
@@ -43,8 +45,25 @@ def check_maximum(
         )
     for j, name in enumerate(class_names):
         _check_class(rows[:, [*range(p), p + j]], sold_out[j], name, names)
-    if len(class_names) == 2:
-        _check_correlation(rows, *sold_out)
+    for i, j in combinations(range(len(class_names)), 2):
+        both = f"{class_names[i]!r} and {class_names[j]!r}"
+        _check_correlation(rows[:, [*range(p), p + i, p + j]], sold_out[i], sold_out[j], both)
+
+
+def check_covariance(covariance: Floats, class_names: tuple[str, ...]) -> None:
+    """Stop a climb on which several classes come to explain another.
+
+    To foresee that would take a linear programme for every pattern of signs among the classes.
+    """
+    sd = np.sqrt(covariance.diagonal())
+    values, vectors = np.linalg.eigh(covariance / np.outer(sd, sd))
+    if values[0] < EXACT:
+        involved = [name for name, part in zip(class_names, vectors[:, 0], strict=True) if abs(part) > 0.01]
+        raise NotIdentifiedError(
+            f"the correlations would be singular: one of {', '.join(map(repr, involved))} is explained "
+            "exactly by the others. A joint fit needs more rows where none of them sold out; or merge "
+            "classes, or leave out a column that is a total"
+        )
 
 
 def _check_class(rows: Floats, sold_out: Bools, name: str, names: tuple[str, ...]) -> None:
@@ -71,7 +90,7 @@ def _check_class(rows: Floats, sold_out: Bools, name: str, names: tuple[str, ...
         )
 
 
-def _check_correlation(rows: Floats, first: Bools, second: Bools) -> None:
+def _check_correlation(rows: Floats, first: Bools, second: Bools, both: str) -> None:
     """Refuse sales that allow the two errors to lie exactly on a rising line, or on a falling one."""
     seen, last = ~(first | second), np.eye(rows.shape[1])[-2:]
     rising = np.vstack([rows[first & ~second], -rows[second & ~first]]), last * [[1], [-1]]
@@ -80,8 +99,8 @@ def _check_correlation(rows: Floats, first: Bools, second: Bools) -> None:
         if _direction(rows[seen], at_most_zero, positive) is not None:
             raise NotIdentifiedError(
                 f"the correlation would be {correlation}: one class explains the other exactly on the "
-                f"{seen.sum()} row(s) where neither sold out. A joint fit needs more such rows; or fit each "
-                "class alone"
+                f"{seen.sum()} row(s) where neither of {both} sold out. A joint fit needs more such rows; "
+                "or fit each class alone"
             )
 
 

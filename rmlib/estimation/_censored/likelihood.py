@@ -18,6 +18,10 @@ from rmlib.estimation._censored.tails import LOG_ROOT_2PI, corner_rates, hazard
 MAX_STEPS = 200
 #: The squared distance to the maximum, in standard errors, from which one last step is taken.
 CLOSE = 1e-9
+TOO_FLAT = (
+    "the fit did not converge in {} steps: the likelihood is too flat to have a clear maximum. "
+    "It needs more rows that did not sell out, or fewer regressors"
+)
 
 
 def pack(weights: Floats, sd: Floats, rho: float) -> Floats:
@@ -32,7 +36,7 @@ def unpack(point: Floats, classes: int) -> tuple[Floats, Floats, float]:
 
 
 class Likelihood:
-    """The log-likelihood of one sample, in its standardised units."""
+    """The log-likelihood of one class or two, in the sample's standardised units, less any penalty."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
@@ -56,6 +60,9 @@ class Likelihood:
             value += seen * (math.log(point[last]) - LOG_ROOT_2PI)
             gradient[last] += seen / point[last]
             hessian[last, last] -= seen / point[last] ** 2
+        if sample.ridge is not None:
+            for own, scale in zip(self.classes, sample.scale, strict=True):
+                value -= self._penalise(scale**2 * sample.ridge, point[own], gradient[own], hessian[own, own])
         return value, gradient, hessian
 
     def maximise(self, start: Floats | None) -> tuple[Floats, float, Floats, int]:
@@ -80,10 +87,18 @@ class Likelihood:
             else:
                 break
             point, (value, gradient, hessian) = point + step, trial
-        raise NotIdentifiedError(
-            f"the fit did not converge in {steps} steps: the likelihood is too flat to have a clear maximum. "
-            "It needs more rows that did not sell out, or fewer regressors"
-        )
+        raise NotIdentifiedError(TOO_FLAT.format(steps))
+
+    def _penalise(self, ridge: Floats, point: Floats, gradient: Floats, hessian: Floats) -> float:
+        """The penalty on one class's part of a point. Its derivatives are taken off the two arrays."""
+        scaled, precision = point[:-1], point[-1]
+        pull = ridge @ scaled / precision**2
+        twice = float(scaled @ pull)
+        gradient -= np.append(pull, -twice / precision)
+        hessian[:-1, :-1] -= ridge / precision**2
+        hessian[-1, :-1] = hessian[:-1, -1] = hessian[:-1, -1] + 2 * pull / precision
+        hessian[-1, -1] -= 3 * twice / precision**2
+        return twice / 2
 
     def _start(self) -> Floats:
         """Least squares on the sales, stretched as if each class had been cut off at one common limit."""

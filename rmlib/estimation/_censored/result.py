@@ -1,15 +1,21 @@
 """From the maximum in standardised units to a ``CensoredFit`` in the user's."""
 
+from functools import partial
+
 import numpy as np
+from scipy import linalg
 
 from rmlib._checks import Floats
+from rmlib.estimation._censored import many
+from rmlib.estimation._censored.expectation import expected_demand
+from rmlib.estimation._censored.ghk import triangle
 from rmlib.estimation._censored.likelihood import Likelihood, unpack
 from rmlib.estimation._censored.sample import Sample, parameters
 from rmlib.estimation.censored_fit import CensoredFit
 
 
-def fit_sample(sample: Sample, start: Floats | None = None) -> CensoredFit:
-    """Climb to the maximum, from ``start`` if there is one, and put the result in the user's units."""
+def exact_fit(sample: Sample, start: Floats | None = None) -> CensoredFit:
+    """One class or two, by Newton's method, from ``start`` if there is one."""
     classes = len(sample.sales)
     point, value, inverse, steps = Likelihood(sample).maximise(start)
     weights, sd, rho = unpack(point, classes)
@@ -28,7 +34,40 @@ def fit_sample(sample: Sample, start: Floats | None = None) -> CensoredFit:
         covariance=jacobian @ inverse @ jacobian.T,
         steps=steps,
         _sample=sample,
-        _state=(weights, sd, rho),
+        _expected=partial(expected_demand, sample, weights, sd, rho),
+    )
+
+
+def simulated_fit(sample: Sample, rng: np.random.Generator) -> CensoredFit:
+    """Any number of classes, by the simulated likelihood."""
+    best, classes = many.maximise(sample, rng), len(sample.sales)
+    coefficients, (sd, correlation) = sample.coefficients(best.weights), many.split(best.covariance)
+
+    # How the deviations and correlations move with the entries of the covariance.
+    i, j = triangle(classes)
+    by_entry = np.eye(len(i))
+    log_sd = by_entry[i == j] / (2 * sd[:, None] ** 2)
+    rho = by_entry / (sd[i] * sd[j])[:, None] - correlation[i, j, None] * (log_sd[i] + log_sd[j])
+    jacobian = linalg.block_diag(
+        np.kron(np.diag(sample.scale), sample.to_coefficients),
+        np.vstack([(sd * sample.scale)[:, None] * log_sd, rho[i < j]]),
+    )
+    covariance = jacobian @ best.sampling @ jacobian.T
+    noise = np.vecdot(jacobian @ best.simulation, jacobian) / covariance.diagonal()
+    seed = int(rng.integers(2**63))
+    return CensoredFit(
+        coefficients=coefficients.T,
+        standard_errors=np.sqrt(covariance.diagonal()[: coefficients.size]).reshape(coefficients.shape).T,
+        sd=sd * sample.scale,
+        correlation=correlation,
+        log_likelihood=float(best.log_likelihood + sample.log_jacobian),
+        parameters=np.concatenate([coefficients.ravel(), sd * sample.scale, correlation[i, j][i < j]]),
+        covariance=covariance,
+        steps=best.steps,
+        _sample=sample,
+        _expected=partial(many.expected_demand, sample, best.weights, best.covariance, seed),
+        simulation_error=float(best.log_likelihood_error),
+        relative_simulation_error=float(np.sqrt(noise.max(initial=0))),
     )
 
 

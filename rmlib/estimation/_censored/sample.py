@@ -1,6 +1,7 @@
 """Censored sales made ready for fitting: checked, standardised, and sorted by what sold out."""
 
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from rmlib.estimation._censored import identification
 
 #: More than this is a mistake, such as a dummy for every row, and would take minutes to fit.
 MAX_REGRESSORS = 1000
+MAX_CLASSES = 12
 #: Rows are worked on this many at a time, which fit in the processor's cache.
 BLOCK = 15_000
 
@@ -21,12 +23,13 @@ class Sample:
     """Sales in units of their own spread, and an orthogonal basis for the regressors.
 
     Nothing fitted to these can depend on the units of a column. Rows run through the regions of McGill's
-    Figure 5.1: nothing sold out, only the first class, only the second, both.
+    Figure 5.1: nothing sold out, only the first class, only the second, both. With more than two classes
+    they run by how many sold out.
     """
 
     sales: Floats  # (classes, n); the lower bound on demand where sold out
     sold_out: Bools  # (classes, n)
-    basis: Floats  # (1 + r, n); each row has mean square 1, and the first is all ones
+    basis: Floats  # (1 + r, n); the first row is all ones, and without a penalty each has mean square 1
     ends: list[int]  # where each region's rows end
     order: Ints  # each row's place in the input
     centre: Floats  # (classes,)
@@ -38,6 +41,7 @@ class Sample:
     regressor_names: tuple[str, ...]
     named_classes: bool  # whether those names are the user's
     named_regressors: bool
+    ridge: Floats | None  # a class's penalty is half of weights @ ridge @ weights, times its scale squared
 
     @property
     def parameter_names(self) -> pd.Index:
@@ -46,14 +50,27 @@ class Sample:
         if len(classes) == 1:
             return pd.Index([*terms, "sd"], name=classes[0])
         pairs = [(name, term) for name in classes for term in terms] + [(name, "sd") for name in classes]
-        return pd.MultiIndex.from_tuples([*pairs, ("both", "correlation")], names=["class", "term"])
+        couples = ["both"] if len(classes) == 2 else [" & ".join(two) for two in combinations(classes, 2)]
+        pairs += [(couple, "correlation") for couple in couples]
+        return pd.MultiIndex.from_tuples(pairs, names=["class", "term"])
+
+    def coefficients(self, weights: Floats) -> Floats:
+        """A row for each class, in the user's units."""
+        coefficients = weights @ self.to_coefficients.T * self.scale[:, None]
+        coefficients[:, 0] += self.centre
+        return coefficients
+
+    def weights(self, coefficients: Floats) -> Floats:
+        """The inverse of ``coefficients``."""
+        centred = coefficients.astype(float)
+        centred[:, 0] -= self.centre
+        weights: Any = np.linalg.solve(self.to_coefficients, centred.T / self.scale).T
+        return weights
 
     def standardised(self, row: Floats) -> tuple[Floats, Floats, float]:
         """The inverse of ``parameters``: weights on the basis, deviations and the correlation."""
         classes, p = len(self.sales), len(self.basis)
-        coefficients = row[: classes * p].reshape(classes, p).copy()
-        coefficients[:, 0] -= self.centre
-        weights: Any = np.linalg.solve(self.to_coefficients, coefficients.T / self.scale).T
+        weights = self.weights(row[: classes * p].reshape(classes, p))
         return weights, row[classes * p :][:classes] / self.scale, float(row[-1]) if classes == 2 else 0.0
 
     @property
@@ -72,15 +89,17 @@ def parameters(
     return np.concatenate(parts[: 1 + sd.shape[-1]], axis=-1)
 
 
-def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool = False) -> Sample:
+def prepare(
+    sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool = False, penalty: Any = None
+) -> Sample:
     """Check the arguments of a fit, and refuse data whose likelihood has no maximum."""
     whole_seats = checks.flag("whole_seats", whole_seats)
     bounds = given = table("sales", sales)
     n, classes = bounds.shape
-    if classes not in (1, 2):
+    if not 1 <= classes <= MAX_CLASSES:
         raise ValueError(
-            f"sales must have one column for each of one or two classes, not {classes} columns. "
-            "More than two classes cannot be fitted jointly: fit them alone or in pairs"
+            f"sales must have a row for each flight and a column for each of 1 to {MAX_CLASSES} classes, "
+            f"not {classes:,} columns. To fit more classes, first merge those of similar fares"
         )
     if (marks := table("sold_out", sold_out)).shape != bounds.shape:
         raise ValueError(
@@ -90,20 +109,21 @@ def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool
     columns = np.empty((n, 0)) if regressors is None else table("regressors", regressors)
     if len(columns) != n:
         raise ValueError(f"regressors must have a row for each of the {n} rows of sales, not {len(columns)}")
-    if columns.shape[1] > MAX_REGRESSORS:
-        raise ValueError(f"regressors must have at most {MAX_REGRESSORS:,} columns, not {columns.shape[1]:,}")
+    if columns.shape[1] > (most := 2 * MAX_REGRESSORS // max(classes, 2)):
+        raise ValueError(f"regressors must have at most {most:,} columns, not {columns.shape[1]:,}")
     checks.same_order("sold_out", sold_out, "sales", sales)
     for name, other in (("sales", sales), ("sold_out", sold_out)):
         checks.same_order("regressors", regressors, name, other)
     if whole_seats:
         bounds = checks.wholes("sales", bounds, ndim=2, at_least=None) - 0.5 * flags
-    class_names = labels(sales) or (("demand",) if classes == 1 else ("class 1", "class 2"))
+    numbered = ("demand",) if classes == 1 else tuple(f"class {j + 1}" for j in range(classes))
+    class_names = labels(sales) or numbered
     names = labels(regressors) or tuple(f"x{j + 1}" for j in range(columns.shape[1]))
     identification.check_rows(n, columns.shape[1], classes)
 
-    region = flags.view(np.uint8) @ np.array([1, 2][:classes], np.uint8)
+    region = flags.view(np.uint8) @ np.array([1, 2] if classes == 2 else [1] * classes, np.uint8)
     order = region.argsort(kind="stable")
-    ends = np.bincount(region, minlength=2**classes).cumsum().tolist()
+    ends = np.bincount(region, minlength=4 if classes == 2 else classes + 1).cumsum().tolist()
     flags = flags.T.take(order, axis=1)
     # Ones, regressors and sales share one array, changed in place: copies would cost as much as the fit.
     p = 1 + columns.shape[1]
@@ -111,12 +131,20 @@ def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool
     for row, column in zip(data[1:], [*columns.T, *bounds.T], strict=True):
         row[:] = column[order]
     centres, scales = np.array([(0, 1), *map(_standardise, data[1:])]).T
-    identification.check_maximum(data.T, flags, ends[0], class_names, names)
+    if penalty is None:
+        identification.check_maximum(data.T, flags, ends[0], class_names, names)
+    else:  # a penalised coefficient cannot run off
+        free = np.flatnonzero(np.equal(penalty, 0))
+        kept = data[[0, *(1 + free), *range(p, p + classes)]]
+        identification.check_maximum(kept.T, flags, ends[0], class_names, tuple(names[j] for j in free))
+
+    def ridge(to_coefficients: Floats) -> Any:
+        return 0 if penalty is None else to_coefficients[1:].T * penalty @ to_coefficients[1:]
 
     to_coefficients = np.diag(1 / scales[:p])
     to_coefficients[0, 1:] = -centres[1:p] / scales[1:p]
     for _ in range(2):  # the second pass removes the rounding errors of the first
-        change = np.linalg.inv(np.linalg.cholesky(data[:p] @ data[:p].T / n))
+        change = np.linalg.inv(np.linalg.cholesky((data[:p] @ data[:p].T + ridge(to_coefficients)) / n))
         to_coefficients = to_coefficients @ change.T
         for start in range(0, n, BLOCK):
             data[:p, start : start + BLOCK] = change @ data[:p, start : start + BLOCK]
@@ -135,6 +163,7 @@ def prepare(sales: Any, sold_out: Any, regressors: Any = None, whole_seats: bool
         regressor_names=names,
         named_classes=bool(labels(sales)),
         named_regressors=bool(labels(regressors)),
+        ridge=None if penalty is None else ridge(to_coefficients),
     )
 
 

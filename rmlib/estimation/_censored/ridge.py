@@ -1,0 +1,53 @@
+"""The estimates alone, for one class or many, with a penalty and a warm start: for repeated fits."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rmlib._checks import Floats
+from rmlib.estimation._censored import many
+from rmlib.estimation._censored.likelihood import Likelihood, pack, unpack
+from rmlib.estimation._censored.sample import prepare
+
+
+class Estimate(NamedTuple):
+    """The shapes are the same for one class as for several."""
+
+    coefficients: Floats  # (1 + r, classes)
+    sd: Floats  # (classes,)
+    correlation: Floats  # (classes, classes)
+    log_likelihood: float  # without the penalty
+
+
+def ridge_fit(
+    sales: Any,
+    sold_out: Any,
+    regressors: Any = None,
+    *,
+    penalty: Any = None,
+    start: Estimate | None = None,
+    whole_seats: bool = False,
+    seed: int = 0,
+) -> Estimate:
+    """``censored_regression``, less half of ``penalty[i]`` times the square of each coefficient of column i.
+
+    The coefficients are in the units given. A penalised column may be collinear with others, or always have
+    sold out. ``start`` is an estimate with the same classes and columns.
+    """
+    sample = prepare(sales, sold_out, regressors, whole_seats, penalty)
+    classes, scale = len(sample.sales), sample.scale
+    if start is not None:
+        weights, sd = sample.weights(start.coefficients.T), start.sd / scale
+    if classes <= 2:
+        point = None if start is None else pack(weights, sd, start.correlation[0, -1])
+        point, value, _, _ = Likelihood(sample).maximise(point)
+        weights, sd, rho = unpack(point, classes)
+        correlation = np.array([[1, rho], [rho, 1]])[:classes, :classes]
+    else:
+        guess = many.first_guess(sample) if start is None else (weights, start.correlation * np.outer(sd, sd))
+        weights, covariance, value, _ = many.climb(sample, *guess, many.DRAWS[0], np.random.default_rng(seed))
+        sd, correlation = many.split(covariance)
+    coefficients = sample.coefficients(weights).T
+    if penalty is not None:
+        value += np.sum(penalty @ coefficients[1:] ** 2) / 2
+    return Estimate(coefficients, sd * scale, correlation, float(value + sample.log_jacobian))
