@@ -16,7 +16,7 @@ from typing import Any
 
 import yaml
 
-from rmlib import _checks
+from rmlib import _checks, _references
 from rmlib._checks import shown
 from rmlib.report._notebook import session
 
@@ -252,23 +252,30 @@ def file(*, optional: bool = False) -> Kind:
 
 
 def policy(*, optional: bool = True) -> Kind:
-    """A policy of the reader's own, as ``my_file.py:name``. The file is read but not run."""
+    """Policies of the reader's own, each as ``my_file.py:name`` or ``my_file.py:name(k=0.5)``.
+
+    The clean value is one text, with commas between them. The files are read but not run.
+    """
 
     def clean(name: str, value: Any) -> str:
-        path, _, member = _text(name, value).rpartition(":")
-        require(path and member.isidentifier(), f"{name} must look like my_file.py:name, not {shown(value)}")
-        path = file()(name, path)
-        try:
-            tree = ast.parse(Path(path).read_bytes(), path)
-        except SyntaxError as error:
-            raise ValueError(
-                f"{name} names {path}, which has an error in line {error.lineno}: {error.msg}"
-            ) from None
-        names = {getattr(node, field, None) for node in ast.walk(tree) for field in ("name", "asname", "id")}
-        require(names & {member, "*"}, f"{name} names {member!r}, which {path} does not define")
-        return f"{path}:{member}"
+        references = _references.read(name, value if isinstance(value, list | tuple) else _text(name, value))
+        require(references, f"{name} must name at least one policy, or be None")
+        require(
+            len({one.file for one in references}) == 1,
+            f"{name} takes its policies from one file: import the others into it",
+        )
+        for path, member, *_ in references:
+            try:
+                tree = ast.parse(Path(file()(name, path)).read_bytes(), path)
+            except SyntaxError as error:
+                raise ValueError(
+                    f"{name} names {path}, which has an error in line {error.lineno}: {error.msg}"
+                ) from None
+            names = {getattr(node, key, None) for node in ast.walk(tree) for key in ("name", "asname", "id")}
+            require(names & {member, "*"}, f"{name} names {member!r}, which {path} does not define")
+        return _references.spell(references)
 
-    return Kind("file.py:name", clean, optional, path=lambda value: value.rpartition(":")[0])
+    return Kind("file.py:name", clean, optional, path=lambda value: _references.read("policy", value)[0].file)
 
 
 def folder(*, optional: bool = True) -> Kind:
