@@ -8,7 +8,7 @@ import pandas as pd
 
 from rmlib.files._reader.columns import Columns
 from rmlib.files._reader.header import Layout
-from rmlib.files._reader.table import FilePath
+from rmlib.files._reader.table import Source
 
 __all__ = ["read_offers"]
 
@@ -20,14 +20,15 @@ _OFFERS = Layout(
 
 
 def read_offers(
-    path: FilePath,
+    path: Source,
     *,
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
-    """The table that ``risk_ratio`` takes, from a CSV, TSV or xlsx file.
+    """The table that ``risk_ratio`` takes, from a CSV, TSV or xlsx file or a DataFrame.
 
     The file has a row for each product on offer in each period, zero sales included, with the columns
     ``instance, period, product, price, sales`` and optionally ``duration``, ``rate_group`` and attributes.
@@ -55,7 +56,7 @@ def read_offers(
     0         1       1       1.0        all      01   89.5      7
     1         1       2       1.0        all      01  120.0      0
     """
-    file = Columns(path, _OFFERS, columns, date_order, decimal, sheet)
+    file = Columns(path, _OFFERS, columns, date_order, decimal, sheet, encoding)
     offers = pd.DataFrame(
         {
             "instance": file.moments("instance", numbered=True),
@@ -73,5 +74,4 @@ def read_offers(
     for name in _OFFERS.optional:
         if name in file.table:
             file.one_value(offers, name, ["instance", "period"])
-    offers.attrs["notes"] = file.table.notes
-    return offers
+    return file.finished(offers)

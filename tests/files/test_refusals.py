@@ -34,7 +34,6 @@ def message(path, **options):
         ("2024-01-03;#REF!;200;5;9", "class", "spreadsheet's error"),
         ("2024-01-03;Y;200;-5;9", "sales", "'-5' is negative"),
         ("2024-01-03;Y;(200);5;9", "fare", "negative"),
-        ("2024-01-03;Y;0;5;9", "fare", "above 0"),
         ("2024-01-03;Y;200;2.5;9", "sales", "not a whole number"),
         ("2024-01-03;Y;200;10;9", "sales", "more than the 9 available"),
         ("2024-01-03;Y;200;1000000000;9", "sales", "over the limit of 1,000,000"),
@@ -72,7 +71,7 @@ def test_a_faulty_cell_in_a_workbook(save):
             HEADER.replace("sales", "pax") + GOOD,
             "row 1: no column is called sales. The header has 'departure'",
         ),
-        (HEADER.replace("sales", "Sales (EUR)") + GOOD, "no column is called sales"),
+        (HEADER.replace("sales", "Sales (EUR)") + GOOD, "this is money, but sales must be a count"),
         (HEADER.replace("available", "Limit") + GOOD, "'Limit': the name is ambiguous"),
         (HEADER.replace("available", "seats") + GOOD, "no column says when a class sold out"),
         ("Fare;" + HEADER, "column 1 ('Fare') and column 4 ('fare') are duplicates"),
@@ -99,7 +98,7 @@ def test_no_file(tmp_path):
     assert "is not a file" in message(tmp_path)
 
 
-@pytest.mark.parametrize("option", ["columns", "capacity", "missing", "date_order", "decimal"])
+@pytest.mark.parametrize("option", ["columns", "capacity", "missing", "date_order", "decimal", "encoding"])
 def test_a_faulty_option(save, option):
     with pytest.raises(ValueError, match=f"^{option} must .* not 'x'"):
         read_sales(save(HEADER + GOOD), **{option: "x"})
@@ -212,7 +211,7 @@ def test_any_cells_give_a_sound_table_or_a_message(tmp_path_factory, cells, whic
     except ValueError as error:
         assert str(error).startswith(f"{path}, row ")
     else:
-        assert ((sales["fare"] > 0) & sales["sales"].between(0, sales["available"])).all()
+        assert ((sales["fare"] >= 0) & sales["sales"].between(0, sales["available"])).all()
 
 
 def test_a_short_row_is_called_short(save):
@@ -232,7 +231,8 @@ def test_a_misspelt_name_in_columns(save):
         ("Total;;;;18", None),
         ("Average;;;5;", None),
         ("Total;;;12;", "Check row 4, column 'sales': the total is '12', but the rows above add up to 10."),
-        ("2024-01-03;Y;2005;5;9", None),
+        ("2024-01-03;Y;800;5;9", None),
+        ("2024-01-03;Y;2005;5;9", "Check row 4, column 'fare': '2005' is used as written"),
         ("2024-01-03;Y;20050;5;9", "Check row 4, column 'fare': '20050' is used as written"),
     ],
 )

@@ -21,6 +21,11 @@ _CODES = re.compile(
     "AED|ARS|AUD|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KRW|MXN|MYR|NGN|NOK|"
     "NZD|PHP|PLN|QAR|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR|EUROS?|KR|FR|ZŁ|KČ|FT|RS|RP|円|元"
 )
+_UNITS = {
+    "money": r"\b(dollars?|pounds?|francs?|yen|cents?|revenue)\b",
+    "a percentage": r"%|\b(per ?cent(age)?|pct|prozent)\b",
+    "thousands": r"(?<![2-9])000s?\b|\b(thousands?|tsd)\b|[(\[]k[)\]]",
+}
 _PARTS = re.compile(
     r"""([-+]?) ([^-+\d.,]+\.?|) \s? ([-+]?)   # a sign, before or after a currency
         ([.,]?\d (?:[\d.,'\s]*\d)?)              # the digits with their marks
@@ -61,6 +66,23 @@ def is_currency(text: str) -> bool:
     text = text.strip(" .")
     is_sign = 0 < len(text) <= 3 and unicodedata.category(text[-1]) == "Sc"
     return is_sign or bool(_CODES.fullmatch(text.upper()))
+
+
+def stated_unit(text: str) -> str:
+    """What a header, or the cell under it, says that no count of seats can be in. Empty if nothing.
+
+    Examples
+    --------
+    >>> [stated_unit(text) for text in ("Sales $", "Sales (in EUR)", "Limit [%]", "Sales (000s)", "Pax FR")]
+    ['money', 'money', 'a percentage', 'thousands', '']
+    """
+    text = unicodedata.normalize("NFKC", text[:200]).lower()
+    words = re.findall(r"[^\W_]+", text)
+    # Outside brackets, a code of two letters is more likely a country.
+    codes = [word for word in words if len(word) > 2 or len(words) == 1 or re.search(rf"[(\[]{word}", text)]
+    if any(unicodedata.category(sign) == "Sc" for sign in text) or any(map(is_currency, codes)):
+        return "money"
+    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, text)), "")
 
 
 def read_number(cell: Cell) -> Number:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,13 @@ from rmlib.files._reader.dates import DATE_ORDERS, read_dates
 from rmlib.files._reader.header import Layout
 from rmlib.files._reader.limits import MAX_AMOUNT, MAX_COUNT
 from rmlib.files._reader.margins import trim
-from rmlib.files._reader.table import FilePath, read_table
+from rmlib.files._reader.table import Source, read_table
 
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]*)(\.00?)?|[0-9](\.[0-9]+)?[eE]\+[0-9]{1,2}")
 _CODE = re.compile(r"0\d+|\d{16,}")
-_FAR = 20  # an outlier's factor: real fares of a class can differ by 10, and a lost decimal mark gives 100
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
+_FAR = 5  # times the nearer quartile: a digit too many gives 10, and real fares seldom stray so far
+_CATEGORIES = 10  # a column with more different numbers is a quantity
 
 
 class Columns:
@@ -27,20 +29,23 @@ class Columns:
 
     def __init__(
         self,
-        path: FilePath,
+        path: Source,
         layout: Layout,
         columns: Mapping[str, str] | None,
         date_order: str | None,
         decimal: str | None,
         sheet: str | None,
+        encoding: str | None,
     ) -> None:
         if date_order not in (None, *DATE_ORDERS):
             raise ValueError(f'date_order must be "dmy", "mdy", "ymd" or "text", not {shown(date_order)}')
         if decimal not in (None, ".", ","):
             raise ValueError(f'decimal must be "." or ",", not {shown(decimal)}')
         self.date_order, self.decimal = date_order, decimal
-        self.table = read_table(path, layout, columns, sheet)
+        self.table = read_table(path, layout, columns, sheet, encoding)
         trim(self.table)
+        #: Why a further column must be refused if it is used, as a regressor or an attribute.
+        self.faults: dict[str, str] = {}
         self._read: dict[str, tuple[Floats, Floats, list[str]]] = {}
 
     def names(self, name: str) -> NDArray[Any]:
@@ -52,7 +57,9 @@ class Columns:
         table.forbid(name, errors, "{} is a spreadsheet's error, not a name.")
 
         keys = ["".join(unicodedata.normalize("NFKC", text).lower().split()).rstrip(".") for text in texts]
-        rarest_first = np.argsort(-np.bincount(column.codes), kind="stable")[::-1]
+        # Of two spellings that are equally common, "Coast" wins over "coast" and "COAST".
+        one_case = np.array([text.islower() or text.isupper() for text in texts])
+        rarest_first = np.lexsort((one_case, -np.bincount(column.codes)))[::-1]
         commonest = {keys[code]: code for code in rarest_first}
         usual = np.array([commonest[key] for key in keys])
         odd = np.flatnonzero(usual != np.arange(len(texts)))
@@ -98,12 +105,30 @@ class Columns:
 
     def amounts(self, name: str, *, zero: bool = False) -> Floats:
         """Positive numbers, such as fares."""
+        column = self.table.columns[name]
+        if name == "duration" and all(clocks := [_CLOCK.fullmatch(str(value)) for value in column.values]):
+            column.values = [
+                int(h) + int(m) / 60 + int(s) / 3600 for h, m, s in (c.groups("0") for c in clocks if c)
+            ]
+            self.table.notes.append(f"The times in the column {shown(column.header)} are read as hours.")
+        if column.unit == "a percentage" and name != "duration":
+            self._refuse_unit(name, "an amount of money")
         values = self._numbers(name, MAX_AMOUNT, whole=False)
         self.table.forbid(name, (values == 0) & (not zero), f"{name} must be above 0, not {{}}.")
         return values
 
     def counts(self, name: str, *, zero: bool = True, empty: int | None = None) -> Ints:
         """Whole numbers, such as seats. Empty cells are refused unless ``empty`` stands for them."""
+        column = self.table.columns[name]
+        if column.unit:
+            self._refuse_unit(name, "a count")
+        # Accountants write a dash for zero. Under a limit it could as well mean that there is none.
+        if name == "sales" and any(dashes := [value in ("-", "–", "—") for value in column.values]):
+            where = self.table.listed(column.spread(dashes))
+            self.table.notes.append(f"In the column {shown(column.header)}, a dash is read as 0, in {where}.")
+            column.values = [
+                "0" if dash else value for dash, value in zip(dashes, column.values, strict=True)
+            ]
         values = self._numbers(name, MAX_COUNT, whole=True, gaps=empty is not None)
         self.table.forbid(name, np.abs(values - values.round()) > 1e-9, "{} is not a whole number.")
         self.table.forbid(name, (values == 0) & (not zero), f"{name} must be above 0, not {{}}.")
@@ -114,13 +139,18 @@ class Columns:
         known = self.table.layout.required + self.table.layout.optional
         return {name: self._other(name) for name in self.table.columns if name not in known}
 
+    def finished(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The table, with the notes and faults in its ``attrs``."""
+        frame.attrs.update(notes=self.table.notes, faults=self.faults)
+        return frame
+
     def no_repeats(self, frame: pd.DataFrame, key: list[str]) -> None:
         """Refuse two rows with the same key."""
         first = first_rows(frame, key)
         repeats = np.flatnonzero(first != np.arange(len(frame)))
         if repeats.size:
             at = repeats[0]
-            cause = f"a duplicate of row {self.table.rows[first[at]]}, as both have {self.describe(at, key)}."
+            cause = f"a duplicate of row {self.table.rows[first[at]]}, as both have {self.table.describe(at, key)}."
             self.table.refuse(key[-1], at, f"{cause} Add them up, or remove one.", repeats.size - 1)
 
     def one_value(self, frame: pd.DataFrame, name: str, key: list[str]) -> None:
@@ -131,31 +161,45 @@ class Columns:
             at, column = differing[0], self.table.columns[name]
             cause = (
                 f"{shown(column.cell(at))} differs from {shown(column.cell(first[at]))} in row "
-                f"{self.table.rows[first[at]]}, which also has {self.describe(at, key)}."
+                f"{self.table.rows[first[at]]}, which also has {self.table.describe(at, key)}."
             )
             self.table.refuse(name, at, cause, differing.size - 1)
 
     def note_outliers(self, frame: pd.DataFrame, name: str, key: list[str]) -> None:
-        """Point out an amount far from the usual one for its key, as when a decimal mark is lost."""
+        """Point out an amount far from the usual one for its key, as when a digit is doubled."""
         amounts = frame[name].where(frame[name] > 0)
-        usual = amounts.groupby([frame[part] for part in key], sort=False).transform("median")
-        odd = ((amounts > _FAR * usual) | (amounts < usual / _FAR)).to_numpy()
+        groups = amounts.groupby([frame[part] for part in key], sort=False)
+        low, usual, high = (
+            groups.transform("quantile", *q) for q in ((0.25, "higher"), (0.5,), (0.75, "lower"))
+        )
+        odd = ((amounts > _FAR * high) | (amounts < low / _FAR)).to_numpy()
         if odd.any():
             at, column = int(odd.argmax()), self.table.columns[name]
             self.table.notes.append(
                 f"Check {self.table.listed(odd)}, column {shown(column.header)}: {shown(column.cell(at))} is "
-                f"used as written, but {self.describe(at, key)} usually costs about {usual.iloc[at]:g}."
+                f"used as written, but {self.table.describe(at, key)} usually costs about "
+                f"{usual.iloc[at]:g}."
             )
 
-    def describe(self, at: int, key: list[str]) -> str:
-        """A row's key in the file's own spelling."""
-        columns = self.table.columns
-        return ", ".join(f"{name} {shown(columns[name].cell(at))}" for name in key if name in columns)
+    def _refuse_unit(self, name: str, wanted: str) -> NoReturn:
+        table, column = self.table, self.table.columns[name]
+        known = table.layout.required + table.layout.optional
+        plain = [
+            c.header
+            for n, c in table.columns.items()
+            if n not in known and not c.unit and self._is_numeric(n)
+        ]
+        remedy = "Give that, with no such unit in the header or under it."
+        if plain:
+            choice = " or ".join(map(shown, plain[:3]))
+            remedy = f'If {choice} is meant, set columns to {{"{plain[0]}": "{name}"}}.'
+        where = f"{table.name}, column {shown(column.header)}"
+        raise ValueError(f"{where}: this is {column.unit}, but {name} must be {wanted}. {remedy}")
 
     def _require(self, name: str) -> None:
         column = self.table.columns[name]
         if "" in column.values:
-            hint = "" if self.table.separator else " A formula that was never calculated is empty too."
+            hint = " A formula that was never calculated is empty too." if self.table.epoch else ""
             empty = column.codes == column.values.index("")
             if self.table.rows[empty.argmax()] in self.table.short_rows:
                 hint = " The row has fewer cells than the header, so an earlier one may have been left out."
@@ -235,13 +279,14 @@ class Columns:
     def _not_numbers(self, name: str) -> Bools:
         point, comma, _ = self._readings(name)
         values = self.table.columns[name].values
-        return np.array([not GAPS.fullmatch(str(value)) for value in values]) & ~np.isfinite(
-            np.fmin(point, comma)
-        )
+        return np.array(
+            [not GAPS.fullmatch(str(v)) and not ERRORS.fullmatch(str(v)) for v in values]
+        ) & ~np.isfinite(np.fmin(point, comma))
 
     def _other(self, name: str) -> NDArray[Any]:
         column = self.table.columns[name]
         texts = [str(value) for value in column.values]
+        self._hold_against(name, [bool(ERRORS.fullmatch(text)) for text in texts], "is a spreadsheet's error")
         if all(text.lower() in FLAGS and len(text) > 1 for text in texts):
             return self.flags(name)
         point, comma, _ = self._readings(name)
@@ -256,7 +301,15 @@ class Columns:
                 return column.spread(values.astype(np.int64) if is_whole else values)
             if column.spread(faults).mean() < 0.5:
                 self._note_text(name, column.spread(faults))
+                if numbers.sum() > _CATEGORIES:
+                    self._hold_against(name, faults, "is not a number, though other rows are")
         return column.spread(np.array(texts, dtype=object))
+
+    def _hold_against(self, name: str, cells: Any, cause: str) -> None:
+        column = self.table.columns[name]
+        if (rows := np.flatnonzero(column.spread(cells))).size:
+            cause = f"{shown(column.cell(rows[0]))} {cause}, so the column cannot be used."
+            self.faults.setdefault(name, self.table.fault(name, rows[0], cause, rows.size - 1))
 
     def _note_text(self, name: str, faults: Bools) -> None:
         header, where = shown(self.table.columns[name].header), self.table.listed(faults)

@@ -2,70 +2,23 @@
 
 import datetime as dt
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rmlib._checks import shown
+from rmlib.files._reader.spellings import LIKE_A_DATE, MONTHS, Parts, lacks_a_part, split
 from rmlib.files._reader.table import Table
 
 DATE_ORDERS = ("dmy", "mdy", "ymd", "text")
 
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
-_MONTH = {name[:size]: number for number, name in enumerate(_MONTHS, 1) for size in (3, 4, 9)}
-_DATE = re.compile(
-    r"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?
-        (?P<a>\d{4}|\d\d?|[a-z]{3,9}) (?:st|nd|rd|th)? (?P<mark>[-/.,\s年]{0,3})
-        (?P<b>\d\d?|[a-z]{3,9})       (?:st|nd|rd|th)? (?P<second>[-/.,\s月]{0,3})
-        (?P<c>\d{4}|\d\d?) [.日]?
-        (?:(?:t|,?\s+) (?P<hour>\d\d?):(?P<minute>\d\d) (?::(?P<seconds>\d\d)(?:[.,]\d+)?)?
-           \s?(?P<half>[ap]m)? \s?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)? )?
-    """,
-    re.VERBOSE | re.ASCII,
-)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
-_SERIAL = re.compile(r"[45]\d{4}(?:\.\d+)?")
-_SERIAL_DAYS = (40179, 51136)  # 2010 to 2039
+_SERIAL = re.compile(r"[345]\d{4}(?:\.\d+)?")
 _AS_TEXT = 'If these are names and not dates, set date_order to "text".'
 
 
-class _Parts(NamedTuple):
-    numbers: tuple[int, int, int]
-    order: str  # "" where the spelling leaves it open
-    time: tuple[int, int, int] = (0, 0, 0)
-    dotted: bool = False
-
-
-def _split(text: str) -> _Parts | None:
-    found = _DATE.fullmatch(" ".join(text.lower().split()))
-    if not found:
-        return None
-    a, b, c = found["a"], found["b"], found["c"]
-    if len(a) < 4 and len(c) == 1:
-        return None  # no year
-    if a.isalpha() or b.isalpha():
-        if (a in _MONTH) + (b in _MONTH) != a.isalpha() + b.isalpha() or (a + b).isalpha():
-            return None
-        if a.isalpha() and not found["second"]:
-            return None  # "Jan 2024" is a month, not the 20th of one
-        order = "mdy" if a.isalpha() else "ymd" if len(a) == 4 else "dmy"
-    elif found["mark"] and found["second"]:
-        order = "ymd" if len(a) == 4 else ""
-    else:
-        return None
-    hour = int(found["hour"] or 0)
-    if found["half"] and hour <= 12:
-        hour = hour % 12 + (12 if found["half"] == "pm" else 0)
-    first, second, third = (_MONTH.get(part) or int(part) for part in (a, b, c))
-    time = (hour, int(found["minute"] or 0), int(found["seconds"] or 0))
-    return _Parts((first, second, third), order, time, found["mark"].startswith("."))
-
-
-def _join(parts: _Parts, order: str) -> dt.datetime | None:
+def _join(parts: Parts, order: str) -> dt.datetime | None:
     field = dict(zip(parts.order or order, parts.numbers, strict=True))
     year = field["y"] + (0 if field["y"] > 99 else 2000 if field["y"] < 70 else 1900)
     try:
@@ -85,12 +38,17 @@ def read_dates(table: Table, name: str, order: str | None, *, bare_numbers: bool
     texts = [str(value) for value in column.values]
     if bare_numbers:
         texts = _spell_out(table, name, texts)
-    parts = [_split(text) for text in texts]
+    parts = [split(text) for text in texts]
     is_date = column.spread([part is not None for part in parts])
     if is_date.mean() < 0.5:
-        if is_date.any():
+        alike = column.spread([bool(LIKE_A_DATE.search(text)) for text in texts])
+        # An instance's name may hold a date: nothing rests on its weekday or its order.
+        if alike.mean() >= 0.5 and name != "instance":
+            cause = "{} looks like a date and cannot be read as one. Write it as 2024-01-31."
+            table.forbid(name, alike & ~is_date, f"{cause} {_AS_TEXT}")
+        if (is_date | alike).any() or lacks_a_part(texts[0]):
             table.notes.append(
-                f"The column {shown(column.header)} is read as text, as few of its rows are dates."
+                f"The column {shown(column.header)} is read as text, as few of its rows are whole dates."
             )
         return None
     table.forbid(name, ~is_date, f"{{}} is not a date, though other rows are. {_AS_TEXT}")
@@ -99,9 +57,12 @@ def read_dates(table: Table, name: str, order: str | None, *, bare_numbers: bool
 
 
 def _spell_out(table: Table, name: str, texts: list[str]) -> list[str]:
-    is_day = [
-        bool(_SERIAL.fullmatch(text)) and _SERIAL_DAYS[0] <= float(text) < _SERIAL_DAYS[1] for text in texts
+    epoch = table.epoch or dt.datetime(1899, 12, 30)
+    days = [
+        epoch + dt.timedelta(seconds=round(float(text) * 86400)) if _SERIAL.fullmatch(text) else epoch
+        for text in texts
     ]
+    is_day = [2010 <= day.year < 2040 for day in days]
     is_compact = [bool(_COMPACT.fullmatch(text)) for text in texts]
     others = (
         text for text, day, compact in zip(texts, is_day, is_compact, strict=True) if not day and not compact
@@ -111,8 +72,7 @@ def _spell_out(table: Table, name: str, texts: list[str]) -> list[str]:
     spelt = list(texts)
     for at, text in enumerate(texts):
         if is_day[at]:
-            moment = dt.datetime(1899, 12, 30) + dt.timedelta(seconds=round(float(text) * 86400))
-            spelt[at] = str(moment).removesuffix(" 00:00:00")
+            spelt[at] = str(days[at]).removesuffix(" 00:00:00")
         elif is_compact[at]:
             spelt[at] = _COMPACT.sub(r"\1-\2-\3", text)
     at = (is_day if any(is_day) else is_compact).index(True)
@@ -123,7 +83,7 @@ def _spell_out(table: Table, name: str, texts: list[str]) -> list[str]:
     return spelt
 
 
-def _settle_order(table: Table, name: str, parts: list[_Parts], given: str | None) -> list[Any]:
+def _settle_order(table: Table, name: str, parts: list[Parts], given: str | None) -> list[Any]:
     column = table.columns[name]
     open_parts = [part for part in parts if not part.order]
     orders = [given] if given else ["dmy", "mdy", "ymd"] if open_parts else ["ymd"]
@@ -167,4 +127,4 @@ def _settle_order(table: Table, name: str, parts: list[_Parts], given: str | Non
 
 
 def _in_words(date: dt.datetime) -> str:
-    return f"{date.day} {_MONTHS[date.month - 1].title()} {date.year}"
+    return f"{date.day} {MONTHS[date.month - 1].title()} {date.year}"

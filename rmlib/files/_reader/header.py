@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from itertools import zip_longest
 
 from rmlib._checks import shown
-from rmlib.files._reader.cells import clean, is_currency
+from rmlib.files._reader.cells import clean, stated_unit
 from rmlib.files._reader.limits import MAX_COLUMNS, MAX_TITLE_ROWS
 from rmlib.files._reader.text import Rows
 
@@ -60,6 +61,7 @@ def find_header(rows: Rows, layout: Layout, renames: Mapping[str, str]) -> Heade
     """The first row with every required column, or else the nearest thing; ``rows`` is left just below it."""
     best = Header(lacks=list(layout.required))
     titles: list[tuple[int, str]] = []
+    above: list[str] = []
     for number, row in rows:
         cells = [clean(cell) for cell in row] if row is not None else ["(broken quotation marks)"]
         filled = [cell for cell in cells if cell]
@@ -68,6 +70,14 @@ def find_header(rows: Rows, layout: Layout, renames: Mapping[str, str]) -> Heade
         if len(filled) > MAX_COLUMNS:
             return Header(number, cells, lacks=list(layout.required), fit=(False, 0, len(filled)))
         header = _read_header(number, cells, layout, renames)
+        if titles and titles[-1][0] == number - 1:
+            # In a header of two rows, a cell that spans both is stored in the upper.
+            both = [lower or upper for lower, upper in zip_longest(cells, above, fillvalue="")]
+            joined = _read_header(number, both, layout, renames)
+            if not joined.lacks and joined.fit[:2] > header.fit[:2]:
+                header = joined
+                header.notes.append(f"Rows {titles.pop()[0]} and {number} are read as one header.")
+        above = cells
         if not header.lacks:
             if titles:
                 count = "1 row" if len(titles) == 1 else f"{len(titles)} rows"
@@ -104,20 +114,23 @@ def _read_header(number: int, cells: list[str], layout: Layout, renames: Mapping
 
     for cell, key in zip(cells, keys, strict=True):
         name = chosen.get(key) or known.get(key) or column_name(cell[:200])
-        if key not in chosen and name in chosen.values():
+        beside_plain = stated_unit(cell) and any(
+            k == key and not stated_unit(c) for c, k in zip(cells, keys, strict=True)
+        )
+        if (key not in chosen and name in chosen.values()) or (beside_plain and name in known.values()):
             name += "_in_file"
             header.notes.append(f"The file's own column {shown(cell)} is kept as {name}.")
         header.names.append(name)
 
     # A synonym, or a name with its unit, serves only where no column has the name itself.
     exact = set(header.names)
-    for place, (cell, key) in enumerate(zip(cells, keys, strict=True)):
+    for place in sorted(range(len(cells)), key=lambda place: bool(stated_unit(cells[place]))):
+        cell, key = cells[place], keys[place]
         with_unit = _WITH_UNIT.fullmatch(cell[:200])
         stem = _key(with_unit[1]) if with_unit else key
         name = known.get(stem) or _SYNONYMS.get(stem, "")
-        if with_unit and is_currency(with_unit[2]) and name not in ("fare", "price"):
-            continue  # "Sales (EUR)" is revenue
-        if name in known.values() and name not in exact and key not in chosen:
+        is_revenue = stated_unit(cell) and name in header.names and name not in ("fare", "price")
+        if name in known.values() and name not in exact and key not in chosen and not is_revenue:
             header.names[place] = name
             if with_unit:
                 header.notes.append(f"The column {shown(cell)} is read as {name}.")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rmlib._checks import Bools, shown
-from rmlib.files._reader.cells import ERRORS, GAPS, read_number
+from rmlib.files._reader.cells import ERRORS, GAPS, read_number, stated_unit
 from rmlib.files._reader.table import Column, Table
 
 _WORD = (
@@ -45,15 +45,17 @@ def _is_unique(column: Column, at: int) -> bool:
 
 
 def _drop_units(table: Table) -> None:
-    if table.rows.size < 2 or "sales" not in table.layout.required:
+    if table.rows.size < 2:
         return
     cells = {name: str(column.cell(0)) for name, column in table.columns.items()}
-    labels = [name for name in table.layout.labels if name in table]
-    named = [name for name in labels if not GAPS.fullmatch(cells[name])]
-    lacks_sales = GAPS.fullmatch(cells["sales"]) or ERRORS.fullmatch(cells["sales"])
-    if re.search(r"\d", "".join(cells.values())) or (named == labels and lacks_sales):
+    said = {name for name, cell in cells.items() if not GAPS.fullmatch(cell) and not ERRORS.fullmatch(cell)}
+    labels = {name for name in table.layout.labels if name in table}
+    amounts = {name for name in said - labels if re.search(r"\d", str(table.columns[name].cell(1)))}
+    if re.search(r"\d", "".join(cells.values())):
         return
-    if all(_is_unique(table.columns[name], 0) for name in named):
+    if (amounts or labels - said) and all(_is_unique(table.columns[name], 0) for name in labels & said):
+        for name, column in table.columns.items():
+            column.unit = column.unit or stated_unit(cells[name])
         table.drop(np.arange(table.rows.size) == 0, "units under the header")
 
 

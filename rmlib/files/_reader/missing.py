@@ -11,6 +11,12 @@ from rmlib.files._reader.columns import Columns, first_rows
 from rmlib.files._reader.limits import MAX_ROWS
 
 
+def mean_fares(sales: pd.DataFrame) -> pd.Series:
+    """For each row, the mean of its class's fares on its route. A fare of 0 is left out."""
+    paid = sales["fare"].where(sales["fare"] > 0)
+    return paid.groupby([sales["route"], sales["fare_class"]], sort=False).transform("mean").fillna(0)
+
+
 def fill_missing(file: Columns, sales: pd.DataFrame, missing: str) -> pd.DataFrame:
     """The sales with a row added for each class that a departure lacks, unless ``missing`` is "error"."""
     table = file.table
@@ -29,7 +35,7 @@ def fill_missing(file: Columns, sales: pd.DataFrame, missing: str) -> pd.DataFra
         at = departure[lone[0]] if lone.size else short[0]
         absent = np.setdiff1d(classes[route[classes] == route[at]], fare_class[departure == at])[0]
         cause = (
-            f"{file.describe(at, ['route', 'departure'])} has no row for the class "
+            f"{table.describe(at, ['route', 'departure'])} has no row for the class "
             f"{shown(sales['fare_class'].iloc[absent])}, which row {table.rows[absent]} has. "
         )
         if lone.size:
@@ -54,7 +60,7 @@ def fill_missing(file: Columns, sales: pd.DataFrame, missing: str) -> pd.DataFra
     closed = missing == "closed"
     added = pd.DataFrame({name: _carry_over(sales[name], owners) for name in sales}).assign(
         fare_class=sales["fare_class"].to_numpy()[of_class],
-        fare=sales["fare"].groupby(fare_class).transform("mean").to_numpy()[of_class],
+        fare=mean_fares(sales).to_numpy()[of_class],
         sales=0,
         sold_out=closed,
         **{name: 0 if closed else np.nan for name in ("available", "booking_limit") if name in sales},

@@ -1,13 +1,14 @@
 """A file as named columns of cells, each of which knows its row."""
 
+import datetime as dt
 import os
 from array import array
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,12 +16,13 @@ from numpy.typing import NDArray
 
 from rmlib._checks import Bools, Ints, shown
 from rmlib.files._reader import text, xlsx
-from rmlib.files._reader.cells import clean
+from rmlib.files._reader.cells import clean, stated_unit
+from rmlib.files._reader.frame import frame_rows
 from rmlib.files._reader.header import Header, Layout, check_header, find_header
 from rmlib.files._reader.limits import MAX_BYTES, MAX_CELLS
 from rmlib.files._reader.text import Cell, Rows
 
-FilePath = str | os.PathLike[str]
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass
@@ -30,6 +32,7 @@ class Column:
     header: str
     values: list[Cell]
     codes: NDArray[Any]
+    unit: str = ""  # see ``stated_unit``
 
     def spread(self, results: Any) -> NDArray[Any]:
         """From a result for each distinct cell to one for each row."""
@@ -49,20 +52,29 @@ class Table:
 
     name: str
     layout: Layout
-    separator: str  # "" in a workbook
+    separator: str  # "" in a workbook or a DataFrame
     rows: Ints
     columns: dict[str, Column]
     notes: list[str]
+    epoch: dt.datetime | None = None  # a workbook's day 0
     short_rows: array = field(default_factory=lambda: array("q"))  # those that end before the header does
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
 
-    def refuse(self, name: str, at: int, cause: str, others: int = 0) -> NoReturn:
-        """Raise an error about a column's cell in the table's ``at``-th row."""
+    def describe(self, at: int, key: Iterable[str]) -> str:
+        """A row's key in the file's own spelling."""
+        return ", ".join(f"{name} {shown(self.columns[name].cell(at))}" for name in key if name in self)
+
+    def fault(self, name: str, at: int, cause: str, others: int = 0) -> str:
+        """The message about a column's cell in the table's ``at``-th row."""
         more = f" ({others:,} more {'row has' if others == 1 else 'rows have'} this fault.)" if others else ""
-        header = shown(self.columns[name].header)
-        raise ValueError(f"{self.name}, row {self.rows[at]}, column {header}: {cause}{more}")
+        row, labels = self.rows[at], self.layout.labels
+        which = "" if name in labels else f" Row {row} has {self.describe(at, labels)}."
+        return f"{self.name}, row {row}, column {shown(self.columns[name].header)}: {cause}{which}{more}"
+
+    def refuse(self, name: str, at: int, cause: str, others: int = 0) -> NoReturn:
+        raise ValueError(self.fault(name, at, cause, others))
 
     def forbid(self, name: str, broken: Any, cause: str) -> None:
         """Refuse the first of the broken rows, if there is one. ``{}`` in the cause stands for its cell."""
@@ -87,22 +99,25 @@ class Table:
                 column.keep(~unwanted)
 
 
-def read_table(path: FilePath, layout: Layout, columns: Mapping[str, str] | None, sheet: str | None) -> Table:
-    """The table in a text file or a workbook, told apart by content and not by extension."""
+def read_table(
+    path: Source, layout: Layout, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None
+) -> Table:
+    """The table in a DataFrame, a text file or a workbook. Files are told apart by content."""
     renames = {} if columns is None else columns
     if not isinstance(renames, Mapping) or not all(
         isinstance(name, str) and name.strip() for pair in renames.items() for name in pair
     ):
         raise ValueError(f'columns must map headers to names, as {{"Pax": "sales"}}, not {shown(columns)}')
-    name, data = _read_bytes(path)
+    name, data = ("The DataFrame", b"") if isinstance(path, pd.DataFrame) else _read_bytes(path)
     notes: list[str] = []
-    if data.startswith(b"PK\x03\x04"):
-        separator = ""
+    separator, worksheet = "", None
+    if isinstance(path, pd.DataFrame):
+        rows = frame_rows(path)
+        header = find_header(rows, layout, renames)
+    elif data.startswith(b"PK\x03\x04"):
         name, header, rows, worksheet = _choose_sheet(name, data, layout, renames, sheet, notes)
     else:
-        encoding = text.find_encoding(name, data)
-        if encoding == "cp1252":
-            notes.append("The file is not UTF-8, and is read as Windows-1252.")
+        encoding = text.find_encoding(name, data, encoding, notes)
         tries = {mark: text.text_rows(name, data, encoding, mark) for mark in text.SEPARATORS}
         headers = {mark: find_header(rows, layout, renames) for mark, rows in tries.items()}
         separator = max(headers, key=lambda mark: headers[mark].fit)
@@ -111,14 +126,15 @@ def read_table(path: FilePath, layout: Layout, columns: Mapping[str, str] | None
     check_header(name, header, layout)
     table = Table(name, layout, separator, np.empty(0, np.int64), {}, notes + header.notes)
     _read_body(table, header, rows)
-    if not separator:
+    if worksheet is not None:
+        table.epoch = worksheet.parent.epoch
         _unmerge(table, header, xlsx.merged_down(name, worksheet))
     return table
 
 
-def _read_bytes(path: FilePath) -> tuple[str, bytes]:
+def _read_bytes(path: object) -> tuple[str, bytes]:
     if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be the name of a file, not {type(path).__name__}")
+        raise ValueError(f"path must be the name of a file or a DataFrame, not {type(path).__name__}")
     name, file = os.fspath(path), Path(os.path.expanduser(path))
     try:
         if not file.is_file():
@@ -219,7 +235,7 @@ def _read_body(table: Table, header: Header, rows: Rows) -> None:
         merged: dict[Cell, int] = defaultdict(count().__next__)
         recode = np.array([merged[cell] for cell in cells], dtype=np.int32)
         table.columns[header.names[place]] = Column(
-            header.cells[place], list(merged), recode[np.asarray(column)]
+            header.cells[place], list(merged), recode[np.asarray(column)], stated_unit(header.cells[place])
         )
     # An unquoted 12,5 shifts its row by one cell. If the last cell was empty, the extra cell is just a blank.
     if shifted and overlong < len(numbers) and "" in table.columns[header.names[end - 1]].values:

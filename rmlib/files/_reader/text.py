@@ -30,8 +30,12 @@ _OTHER_FORMATS = {
 }
 
 
-def find_encoding(name: str, data: bytes) -> str:
-    """The encoding that reads all of ``data``."""
+def find_encoding(name: str, data: bytes, given: str | None, notes: list[str]) -> str:
+    """The encoding that reads all of ``data``. Unicode shows itself, and wins over a ``given`` one."""
+    try:
+        "a".encode("utf-8" if given is None else given)
+    except (LookupError, TypeError):
+        raise ValueError(f'encoding must be the name of one, such as "cp1251", not {given!r}') from None
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise ValueError(f"{name} is {kind}. Save it as CSV, or as xlsx without a password.")
@@ -40,19 +44,28 @@ def find_encoding(name: str, data: bytes) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if not candidates and abs(even - odd) > len(head) / 4:
         candidates = ["utf-16-be" if even > odd else "utf-16-le"]
-    for encoding in candidates or ["utf-8", "cp1252"]:
+    for encoding in candidates or ["utf-8", given or "cp1252"]:
         try:
-            data.decode(encoding)
+            content = data.decode(encoding)
         except UnicodeDecodeError as error:
             row = data.count(b"\n", 0, error.start) + 1
             # A UTF-8 accent or euro sign here means that the file mixes two encodings, so refuse it.
-            if re.search(rb"\xc3[\x80-\xbf]|\xe2\x82\xac", data):
+            if not given and re.search(rb"\xc3[\x80-\xbf]|\xe2\x82\xac", data):
                 break
         else:
+            if (
+                encoding == "cp1252"
+                and not given
+                and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", content))
+            ):
+                notes.append(
+                    f"The file is not UTF-8, and is read as Windows-1252, which gives {word[0]!r}. "
+                    'If that is wrong, set encoding, as to "cp1251" for Cyrillic.'
+                )
             return encoding
     raise ValueError(
-        f"{name}, row {row}: the file is not text in one encoding (UTF-8, UTF-16 or Windows-1252). "
-        "Save it again as 'CSV UTF-8' or as xlsx."
+        f"{name}, row {row}: the file is not text in one encoding (UTF-8, UTF-16 or "
+        f"{given or 'Windows-1252'}). Set encoding to its own, or save it again as 'CSV UTF-8' or xlsx."
     )
 
 

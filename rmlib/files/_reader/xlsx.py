@@ -1,6 +1,5 @@
 """The rows of a workbook's sheets, with each cell as its reader would see it."""
 
-import datetime as dt
 import io
 import re
 import warnings
@@ -9,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from rmlib.files._reader.frame import as_cell
 from rmlib.files._reader.limits import MAX_CELLS, MAX_PACKING, MAX_ROWS, MAX_SHEETS, MAX_UNPACKED_BYTES
 from rmlib.files._reader.text import Cell, Rows
 
@@ -44,6 +44,11 @@ def open_sheets(name: str, data: bytes) -> dict[str, Any]:
             )
         warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    if not book.worksheets:
+        raise ValueError(
+            f"{name} has no sheet that can be read, as happens with the format Strict Open XML. "
+            "Save it as an ordinary Excel workbook (xlsx), or as CSV."
+        )
     if len(book.worksheets) > MAX_SHEETS:
         raise ValueError(f"{name} has more than the limit of {MAX_SHEETS} sheets.")
     return {sheet.title: sheet for sheet in book.worksheets}
@@ -77,15 +82,13 @@ def merged_down(name: str, sheet: Any) -> set[tuple[int, int, int]]:
 
 
 def _content(cell: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, float) and not (value.is_integer() and abs(value) < 1e15):
-        return value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        # The class 01 is stored as 1, with the format "00".
-        padded = re.fullmatch("0{2,20}", cell.number_format or "")
-        return str(int(value)).zfill(padded.end() if padded else 0)
-    if isinstance(value, dt.datetime):
-        return (value + dt.timedelta(milliseconds=500)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return str(value)
+    content = as_cell(cell.value)
+    if type(cell.value) not in (int, float) or isinstance(content, float):
+        return content
+    # A whole number is shown through its format: the class 01 is 1 with "00", and revenue has a currency.
+    shown_as = re.sub(r"\[\$(?=[^-])|\[[^\]]*\]|_.", "", cell.number_format or "")
+    if re.fullmatch("0{2,20}", shown_as):
+        return content.zfill(len(shown_as))
+    if "%" in shown_as.replace('"%"', "").replace(r"\%", ""):
+        return f"{100 * int(content)}%"
+    return content + next(iter(re.findall("[$€£¥₹]", shown_as)), "")

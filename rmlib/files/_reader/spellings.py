@@ -1,0 +1,115 @@
+"""One date as people write it, in English, German, French or Spanish."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_OTHER_MONTHS = (
+    "januar februar marz april mai juni juli august september oktober november dezember",
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+)
+_MONTH = {
+    name[:size]: number
+    for names in (MONTHS, *map(str.split, _OTHER_MONTHS))
+    for number, name in enumerate(names, 1)
+    for size in (3, 4, 5, 10)
+    if name[:size] != "jui"  # June or July
+} | {"mrz": 3, "maerz": 3, "janner": 1}
+_DAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag "
+    "samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves "
+    "viernes sabado domingo"
+)
+_DAY = "|".join(sorted({name[:size] for name in _DAYS.split() for size in (2, 3, 4, 5, 10)}))
+_WEEKDAY = re.compile(rf"^(?:{_DAY})(?:\.?,?\s+|[.,])|,?\s+\(?(?:{_DAY})\.?\)?$")
+_DATE = re.compile(
+    r"""(?P<a>\d{4}|\d\d?|[a-z]{3,10}) (?:st|nd|rd|th|er)? (?P<mark>[-/.,\s年]{0,3})
+        (?P<b>\d\d?|[a-z]{3,10})       (?:st|nd|rd|th)? (?P<second>[-/.,\s月]{0,3})
+        (?P<c>\d{4}|\d\d?) [.日]?
+        (?:(?:t|,?\s+) (?P<hour>\d\d?):(?P<minute>\d\d) (?::(?P<seconds>\d\d)(?:[.,]\d+)?)?
+           \s?(?P<half>[ap]m)? \s?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)? )?
+    """,
+    re.VERBOSE | re.ASCII,
+)
+_YEAR, _WORD = r"(?:19|20)\d\d(?!\d)", r"[^\W\d_]{3,}"
+#: A day, a month and a year, somewhere in a text and in any language.
+LIKE_A_DATE = re.compile(
+    rf"""(?<![\d.]) (?: {_YEAR} \D{{1,2}} \d\d? \D{{1,2}} \d\d? (?!\d)
+                      | \d\d? ([-/.]) (?:\d\d?|{_WORD}\.?) \1 \d\d
+                      | \d\d? \W{{0,2}} (?:de\s)? {_WORD} \W{{1,2}} (?:de\s)? {_YEAR}
+                      | {_WORD} \.?\s \d\d?,\s {_YEAR} )""",
+    re.VERBOSE,
+)
+
+
+class Parts(NamedTuple):
+    numbers: tuple[int, int, int]
+    order: str  # "" where the spelling leaves it open
+    time: tuple[int, int, int] = (0, 0, 0)
+    dotted: bool = False
+
+
+def split(text: str) -> Parts | None:
+    """A date's numbers, in the order written.
+
+    Examples
+    --------
+    >>> split("Do., 14. März 2024").numbers, split("1er août 2024").numbers, split("Mar 5 2024").numbers
+    ((14, 3, 2024), (1, 8, 2024), (3, 5, 2024))
+    """
+    text = _folded(text)
+    return _split(text) or _split(_WEEKDAY.sub("", text, count=1))  # "mar" is a month before it is a day
+
+
+def lacks_a_part(text: str) -> bool:
+    """Whether this is a date without its day or its year, such as "5 May" or "15.01."."""
+    words = re.findall(r"[a-z]+", text := _folded(text))
+    return bool(
+        re.search(r"\d", text) and _MONTH.keys() & words or re.fullmatch(r"\D*\d\d?[./]\d\d?\.?", text)
+    )
+
+
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.lower())
+    words = "".join(letter for letter in letters if not unicodedata.combining(letter)).split()
+    return " ".join(word for word in words if word not in ("de", "del"))
+
+
+def _split(text: str) -> Parts | None:
+    found = _DATE.fullmatch(text)
+    if not found:
+        return None
+    a, b, c = found["a"], found["b"], found["c"]
+    if len(a) < 4 and len(c) == 1:
+        return None  # no year
+    if a.isalpha() or b.isalpha():
+        if (a in _MONTH) + (b in _MONTH) != a.isalpha() + b.isalpha() or (a + b).isalpha():
+            return None
+        if a.isalpha() and not found["second"]:
+            return None  # "Jan 2024" is a month, not the 20th of one
+        order = "mdy" if a.isalpha() else "ymd" if len(a) == 4 else "dmy"
+    elif found["mark"] and found["second"]:
+        order = "ymd" if len(a) == 4 else ""
+    else:
+        return None
+    hour = int(found["hour"] or 0)
+    if found["half"] and hour <= 12:
+        hour = hour % 12 + (12 if found["half"] == "pm" else 0)
+    first, second, third = (_MONTH.get(part) or int(part) for part in (a, b, c))
+    time = (hour, int(found["minute"] or 0), int(found["seconds"] or 0))
+    return Parts((first, second, third), order, time, found["mark"].startswith("."))
