@@ -149,9 +149,9 @@ class Columns:
         first = first_rows(frame, key)
         repeats = np.flatnonzero(first != np.arange(len(frame)))
         if repeats.size:
-            at = repeats[0]
-            cause = f"a duplicate of row {self.table.rows[first[at]]}, as both have {self.table.describe(at, key)}."
-            self.table.refuse(key[-1], at, f"{cause} Add them up, or remove one.", repeats.size - 1)
+            at, table = repeats[0], self.table
+            cause = f"a duplicate of row {table.rows[first[at]]}, as both have {table.describe(at, key)}."
+            table.refuse(key[-1], at, f"{cause} Add them up, or remove one.", repeats.size - 1)
 
     def one_value(self, frame: pd.DataFrame, name: str, key: list[str]) -> None:
         """Refuse a column that varies among rows with the same key."""
@@ -169,16 +169,14 @@ class Columns:
         """Point out an amount far from the usual one for its key, as when a digit is doubled."""
         amounts = frame[name].where(frame[name] > 0)
         groups = amounts.groupby([frame[part] for part in key], sort=False)
-        low, usual, high = (
-            groups.transform("quantile", *q) for q in ((0.25, "higher"), (0.5,), (0.75, "lower"))
-        )
+        low, high = groups.transform("quantile", 0.25, "higher"), groups.transform("quantile", 0.75, "lower")
         odd = ((amounts > _FAR * high) | (amounts < low / _FAR)).to_numpy()
         if odd.any():
             at, column = int(odd.argmax()), self.table.columns[name]
             self.table.notes.append(
                 f"Check {self.table.listed(odd)}, column {shown(column.header)}: {shown(column.cell(at))} is "
                 f"used as written, but {self.table.describe(at, key)} usually costs about "
-                f"{usual.iloc[at]:g}."
+                f"{groups.transform('median').iloc[at]:g}."
             )
 
     def _refuse_unit(self, name: str, wanted: str) -> NoReturn:
