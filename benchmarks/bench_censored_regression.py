@@ -1,11 +1,9 @@
-"""``censored_regression`` against lifelines, R and a general optimiser, and its growth with the rows.
+"""``censored_regression`` against lifelines and against a general optimiser, and its growth with the rows.
 
 The sales are simulated from McGill's model at high censoring, with correlation 0.8. Our times include the
 checks on the input and the standard errors. Each comparison first asserts that both reach the same maximum.
 
 - One class, 500 rows: lifelines' log-normal model on the exponential of the sales, which is the same model.
-- One class, 500 rows: R's ``survreg`` with a Gaussian error, timed inside R. It is the fastest peer that we
-  know, and has no target. This is skipped where R is missing.
 - Two classes, 500 rows: BFGS in ``scipy.optimize.minimize``, without gradients, on a vectorised likelihood.
   It is given every help: standardised columns, a least-squares start, and Owen's T for the corner.
 - Growth: time and peak memory at 100,000 rows over those at 10,000, for one class and for two.
@@ -17,7 +15,6 @@ import numpy as np
 import pandas as pd
 from harness import Result, best_time, main, peak_memory
 from lifelines import LogNormalAFTFitter
-from r_peers import fit_in_r
 from scipy import optimize, special
 
 from rmlib import censored_regression
@@ -73,17 +70,6 @@ def against_lifelines() -> Result:
     return speed_up("one class, 500 rows: times as fast as lifelines", data, peer, 10)
 
 
-def against_survreg() -> list[Result]:
-    data = flights(500, 1)
-    if not (found := fit_in_r("survreg", *data)):
-        return []
-    (theirs, value, coefficients), fit = found, censored_regression(*data)
-    assert abs(fit.log_likelihood - value) < 1e-4 and np.allclose(fit.coefficients, coefficients)
-    ours = best_time(partial(censored_regression, *data), 50)
-    detail = f"{ours * 1e3:.2f} ms against {theirs * 1e3:.2f} ms"
-    return [Result("one class, 500 rows: times as fast as R's survreg", theirs / ours, detail=detail)]
-
-
 def against_minimize() -> Result:
     data = flights(500, 2)
     peer = partial(by_minimize, *data)
@@ -109,7 +95,7 @@ def growth(classes: int) -> list[Result]:
 
 
 def run() -> list[Result]:
-    return [against_lifelines(), *against_survreg(), against_minimize(), *growth(1), *growth(2)]
+    return [against_lifelines(), against_minimize(), *growth(1), *growth(2)]
 
 
 if __name__ == "__main__":

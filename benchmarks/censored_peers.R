@@ -1,4 +1,4 @@
-# Censored regression in R, for bench_censored_regression.py and bench_many_classes.py.
+# Censored regression in R, for bench_many_classes.py.
 # Usage: Rscript censored_peers.R survreg|mvtnorm FILE, for a CSV of sales, sold-out flags and regressors.
 # It prints the least seconds of several fits, the log-likelihood, and the coefficients.
 
