@@ -44,6 +44,7 @@ class CensoredFit(Summarised):
     simulation_error, relative_simulation_error
         The standard deviation of ``log_likelihood`` from seed to seed, and the largest such deviation of a
         parameter as a share of its standard error. Both are 0 for one class or two, which are exact.
+        For more, the standard errors are simulated too, and move by a few per cent under heavy censoring.
     """
 
     coefficients: Floats

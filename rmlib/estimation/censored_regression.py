@@ -28,7 +28,8 @@ def censored_regression(
     demand was at least its sales. The errors of the classes may be correlated. For one class or two the
     maximum is exact, by Newton's method; ``censored_em.em_path`` takes the thesis's way to it. For more,
     which the thesis leaves open, the chance that several sell out together is simulated, and the fit reports
-    how large an error that makes.
+    how large an error that makes. With fewer rows on which nothing sold out than there are classes and
+    coefficients of one class together, that fit may be only a local maximum.
 
     Parameters
     ----------
@@ -72,6 +73,16 @@ def censored_regression(
     sd         3.100   1.195               1.456  6.600
     >>> fit.expected_demand.round(1)
     array([ 4.,  6.,  7.,  9., 12., 12.])
+
+    Three simulated classes with means 20, 30 and 40 and correlation 0.5, each cut off at its mean.
+
+    >>> import numpy as np
+    >>> means = np.array([20, 30, 40])
+    >>> errors = np.random.default_rng(0).normal(0, 5, (2000, 4))
+    >>> demand = means + errors[:, :1] + errors[:, 1:]
+    >>> fit = censored_regression(np.minimum(demand, means), demand >= means)
+    >>> fit.coefficients.round(), fit.correlation[0].round(1)
+    (array([[20., 30., 40.]]), array([1. , 0.5, 0.5]))
     """
     sample, root = prepare(sales, sold_out, regressors, whole_seats), checks.seed_sequence(seed)
     if len(sample.class_names) <= 2:

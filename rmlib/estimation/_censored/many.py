@@ -45,7 +45,7 @@ def maximise(sample: Sample, rng: np.random.Generator) -> Maximum:
         steps += more + 1
         one, two = (_simulator(sample, weights, covariance, FINER * draws, rng) for _ in range(2))
         value, gradient, noise = _measure(one, two, weights, covariance)
-        # Louis (1982): the information in the sales is that in the demands, less what censoring hides.
+        # The information in the sales is that in the demands, less what censoring hides.
         complete = _complete(covariance, len(sample.basis))
         hidden, axes = linalg.eigh(_missing(one, weights, covariance) / len(sample.order), complete)
         if hidden[-1] > 1 - resolved:
@@ -92,9 +92,8 @@ def climb(
     """
     simulator, n = _simulator(sample, weights, covariance, draws, rng), len(sample.order)
     root, (i, j), size = np.linalg.cholesky(covariance), triangle(len(weights)), weights.size
-    ridge = (
-        np.zeros((size, size)) if sample.ridge is None else np.kron(np.diag(sample.scale**2), sample.ridge)
-    )
+    one_class = np.zeros((len(sample.basis),) * 2) if sample.ridge is None else sample.ridge
+    ridge = np.kron(np.diag(sample.scale**2), one_class)
 
     def place(point: Floats) -> tuple[Floats, Floats, Floats]:
         """The weights, the covariance, and how its entries move with those of L."""
@@ -180,7 +179,7 @@ def _measure(one: Simulator, two: Simulator, *at: Floats) -> tuple[float, Floats
         first, second = (np.column_stack(block[1:]) / 2 for block in blocks)
         gaps = first - second
         total, noise = total + (first + second).sum(axis=0), noise + gaps.T @ gaps
-    # The log of a simulated chance is too low by half its variance, and each set has twice their mean's.
+    # The log of a simulated chance is too low by half its variance, which is the variance of a mean of two.
     return total[0] + noise[0, 0], total[1:], noise
 
 
@@ -195,9 +194,8 @@ def _missing(simulator: Simulator, weights: Floats, covariance: Floats) -> Float
         by_row = terms[:classes].transpose(1, 0, 2) @ terms.transpose(1, 2, 0)
         both = np.tensordot(basis, by_row[:, :, :classes, None] * basis.T[:, None, None], 1)
         missing[:size, :size] += both.swapaxes(0, 1).reshape(size, -1)
-        missing[:size, size:] += (
-            np.tensordot(basis, by_row[..., classes:], 1).swapaxes(0, 1).reshape(size, -1)
-        )
+        mixed = np.tensordot(basis, by_row[..., classes:], 1)
+        missing[:size, size:] += mixed.swapaxes(0, 1).reshape(size, -1)
         products = terms[classes:].reshape(len(i), -1)
         missing[size:, size:] += products @ products.T
     missing[size:, :size] = missing[:size, size:].T
