@@ -94,7 +94,7 @@ class SoftMax:
     stock_less: bool = False
 
     def __post_init__(self) -> None:
-        self._temperature(1)
+        temperature_in(self, 1)
         checks.flag("stock_less", self.stock_less)
         if self.max_limit is not None:
             checks.whole("max_limit", self.max_limit)
@@ -107,15 +107,16 @@ class SoftMax:
         revenues = model.revenues[:, low : high + 1]
         # A constant for each scenario cancels from the chances, and small scores keep their precision.
         shortfalls = revenues.max(axis=1, keepdims=True) - revenues
-        scores = -shortfalls / max(self._temperature(seen.period), 1e-30 * model.full_fare)
+        scores = -shortfalls / max(temperature_in(self, seen.period), 1e-30 * model.full_fare)
         last = np.minimum(myopic(seen), high) if self.stock_less else np.full(seen.paths, high)
         return low + kernel.softmax_draws(
             _by_scenario(seen), kernel.by_limit(scores, np.float32), last - low, seen.rng.random(seen.paths)
         )
 
-    def _temperature(self, period: int) -> float:
-        value = self.temperature(period) if callable(self.temperature) else self.temperature
-        return checks.number(f"the temperature in period {period}", value, above=0)
+
+def temperature_in(policy: SoftMax, period: int) -> float:
+    value = policy.temperature(period) if callable(policy.temperature) else policy.temperature
+    return checks.number(f"the temperature in period {period}", value, above=0)
 
 
 def is_built_in(policy: object) -> bool:

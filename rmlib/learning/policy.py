@@ -26,9 +26,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmlib import _references
-from rmlib._checks import Ints
+from rmlib._checks import Bools, Ints
 
-__all__ = ["Policy", "Seen", "load_policies", "load_policy"]
+__all__ = ["Policy", "Seen", "SeenSales", "load_policies", "load_policy"]
 
 _MARKS = ("sees_demand", "extra_seats")
 
@@ -56,7 +56,36 @@ class Seen:
     capacity: int
     limit: Ints | None
     rng: np.random.Generator
-    memory: dict[str, Any]
+    memory: dict[Any, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeenSales(Seen):
+    """What a seller knows in ``simulate``. The arrays describe the period before, and cannot be changed.
+
+    They are ``None`` in the first period. ``limit`` is the discount booking limit; see ``Seen`` for the rest.
+
+    Attributes
+    ----------
+    discount_sales, full_sales
+        Seats sold at each fare. Buy-ups are full-fare sales.
+    closed, sold_out
+        Whether the discount reached its limit, and the cabin filled. Demand was then at least the sales.
+    buy_up_sales
+        How many of ``full_sales`` were buy-ups; ``None`` unless the run has ``buy_up_seen``.
+    full_demand
+        Requests for the full fare, up to the capacity. No seller sees them: this is ``None`` unless the
+        policy has the attribute ``sees_demand = True``, as a yardstick may.
+    """
+
+    discount_fare: float
+    full_fare: float
+    discount_sales: Ints | None = None
+    full_sales: Ints | None = None
+    closed: Bools | None = None
+    sold_out: Bools | None = None
+    buy_up_sales: Ints | None = None
+    full_demand: Ints | None = None
 
 
 Policy = Callable[[Any], ArrayLike]

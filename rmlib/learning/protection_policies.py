@@ -17,7 +17,7 @@ from rmlib import _checks as checks
 from rmlib._checks import Bools, Ints
 from rmlib.estimation._counts import MAX_DEMAND
 from rmlib.learning._protection import kernels
-from rmlib.learning.policy import Seen
+from rmlib.learning.policy import Seen, SeenSales
 
 __all__ = [
     "KaplanMeier",
@@ -70,6 +70,10 @@ class Learner:
                 object.__setattr__(self, name, checks.whole(name, getattr(self, name), at_most=MAX_DEMAND))
 
     def __call__(self, seen: SeenFlight) -> Ints:
+        if isinstance(seen, SeenSales):
+            raise ValueError(
+                f"{type(self).__name__} sets protection levels: in simulate, put it in Protecting"
+            )
         if (seen.sales is None) != (seen.discount_sales is None):
             raise ValueError(
                 f"{type(self).__name__} needs both seen.sales and seen.discount_sales to learn. "

@@ -37,20 +37,8 @@ class Outcomes:
     @cached_property
     def closed(self) -> Floats:
         """``closed[b, k]``: the chance that the discount closes at limit b and k seats sell as buy-ups."""
-        seats = self.capacity
-        _check_entries(seats + 1, len(self.buy_up), "a capacity")
-        table = np.zeros((seats + 1, seats + 1, len(self.buy_up)))
-        asking = np.zeros(table.shape[1:])  # by the number who ask to buy up; the last is "or more"
-        for limit in reversed(range(len(self.discount))):
-            # A limit one lower refuses one more customer, unless demand is exactly that limit.
-            moved = self.buy_up * asking[:-1]
-            asking[:-1] *= 1 - self.buy_up
-            asking[1:] += moved
-            asking[0] += self.discount[limit]
-            if (room := seats - limit) >= 0:
-                table[limit, :room] = asking[:room]
-                table[limit, room] = asking[room:].sum(axis=0)
-        return table
+        _check_entries(self.capacity + 1, len(self.buy_up), "a capacity")
+        return closed_chances(self.discount, self.buy_up, self.capacity)
 
     @cached_property
     def binomial(self) -> Floats:
@@ -84,6 +72,22 @@ class Outcomes:
         early = np.where((discount == limit)[..., None], self.closed[limit, buy_up], self.discount[discount])
         late = np.where((full == room)[..., None], self.full_tail[full], self.full[full])
         return early * late * possible[..., None]
+
+
+def closed_chances(discount: Floats, buy_up: Floats, capacity: int) -> Floats:
+    """The table ``Outcomes.closed``, from each scenario's discount demand and buy-up rate."""
+    table = np.zeros((capacity + 1, capacity + 1, len(buy_up)))
+    asking = np.zeros(table.shape[1:])  # by the number who ask to buy up; the last is "or more"
+    for limit in reversed(range(len(discount))):
+        # A limit one lower refuses one more customer, unless demand is exactly that limit.
+        moved = buy_up * asking[:-1]
+        asking[:-1] *= 1 - buy_up
+        asking[1:] += moved
+        asking[0] += discount[limit]
+        if (room := capacity - limit) >= 0:
+            table[limit, :room] = asking[:room]
+            table[limit, room] = asking[room:].sum(axis=0)
+    return table
 
 
 def _table(demands: list[Demand], capacity: int) -> Floats:

@@ -1,0 +1,1 @@
+"""The parts behind ``World``, ``simulate`` and the policies that they run."""
