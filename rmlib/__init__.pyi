@@ -72,6 +72,7 @@ from rmlib.learning.buy_up_simulator import BuyUpRuns as BuyUpRuns
 from rmlib.learning.buy_up_simulator import simulate_buy_up as simulate_buy_up
 from rmlib.learning.policy import Policy as Policy
 from rmlib.learning.policy import Seen as Seen
+from rmlib.learning.policy import SeenSales as SeenSales
 from rmlib.learning.policy import load_policies as load_policies
 from rmlib.learning.policy import load_policy as load_policy
 from rmlib.learning.protection import ProtectionRuns as ProtectionRuns
@@ -83,6 +84,14 @@ from rmlib.learning.protection_policies import SalesAsDemand as SalesAsDemand
 from rmlib.learning.protection_policies import SeenFlight as SeenFlight
 from rmlib.learning.protection_policies import StochasticApproximation as StochasticApproximation
 from rmlib.learning.protection_policies import TrueDemand as TrueDemand
+from rmlib.learning.simulator import Simulation as Simulation
+from rmlib.learning.simulator import simulate as simulate
+from rmlib.learning.world import World as World
+from rmlib.learning.world_policies import Bayesian as Bayesian
+from rmlib.learning.world_policies import CensoredRegression as CensoredRegression
+from rmlib.learning.world_policies import DriftingBelief as DriftingBelief
+from rmlib.learning.world_policies import MaxEntropyBuyUp as MaxEntropyBuyUp
+from rmlib.learning.world_policies import Protecting as Protecting
 from rmlib.runner.sweep import sweep as sweep
 
 __version__: str
