@@ -155,7 +155,8 @@ def _write_table(points: list[Job], outcomes: list[Outcome], out: Path) -> pd.Da
         rows.append(row | {f"summary_{key}" if key in row else key: value for key, value in summary.items()})
     columns = [*dict.fromkeys(name for row in rows for name in row if name != "run_folder"), "run_folder"]
     cells = [[_cell(row.get(name)) for name in columns] for row in rows]
-    write_csv(pd.DataFrame(cells, columns=columns, dtype=object), out / "sweep.csv")
+    with folders.replacing(out / "sweep.csv"):
+        write_csv(pd.DataFrame(cells, columns=columns, dtype=object), out / "sweep.csv")
     return pd.DataFrame(rows, columns=columns)
 
 

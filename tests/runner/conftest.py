@@ -1,3 +1,5 @@
+import os
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -44,3 +46,19 @@ def background():
     for process in processes:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture
+def hold_open(monkeypatch):
+    """Makes a file refuse to be moved, replaced or removed, as Excel does on Windows."""
+
+    def hold(held):
+        def guarded(act, *paths, **options):
+            if os.path.abspath(held) in map(os.path.abspath, paths):
+                raise PermissionError(13, "The file is in use")
+            return act(*paths, **options)
+
+        for name in ("replace", "rename", "unlink"):
+            monkeypatch.setattr(os, name, partial(guarded, getattr(os, name)))
+
+    return hold

@@ -98,3 +98,17 @@ def test_a_staged_file_has_no_longer_a_path_than_it_has_when_published(tmp_path)
     name = "03_maglaras_eren_max_entropy"
     with folders.claim(tmp_path, f"run-{name}", busy=None) as area, folders.staging(area) as staged:
         assert len(str(staged)) <= len(str(tmp_path / name))
+
+
+@pytest.mark.parametrize("held", ["run.json", "a.csv", "tables/b.csv", "gone/old.csv"])
+def test_a_file_held_open_leaves_the_earlier_run_whole_and_the_new_one_staged(tmp_path, hold_open, held):
+    folder, new = tmp_path / "run", ["a.csv", "fresh/new.csv", "tables/b.csv"]
+    publish(folder, ["a.csv", "early/old.csv", "gone/old.csv", "tables/b.csv"], "first")
+    before = contents(folder)
+    hold_open(folder / held)
+    with folders.staging(tmp_path) as staged:
+        fill(staged, new, "second")
+        with pytest.raises(ValueError, match=f"{Path(held).name} cannot be replaced.*close it"):
+            folders.publish(staged, folder, {"status": "ok"})
+        assert folders.files_in(staged) == sorted([*new, "run.json"])
+    assert contents(folder) == before

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from rmlib._checks import Floats
 from rmlib.report._notebook.experiment import skip_unmarked_cells
 from rmlib.report._notebook.page import Page, Table, prose, publish
-from rmlib.report._notebook.shipped import NOTEBOOKS
+from rmlib.report._notebook.shipped import printed_file
 from rmlib.report._output.display import Digits, table_output
 from rmlib.report._output.results import long_form
 from rmlib.report._output.text import plain
@@ -41,8 +41,7 @@ class Report(Page):
     """
 
     def __init__(self, name: str | Path, settings: Mapping[str, Any]) -> None:
-        own = Path(name).suffix in (".yaml", ".yml")
-        path = Path(name) if own else NOTEBOOKS / "printed" / f"{name}.yaml"
+        path, own = printed_file(name), Path(name).suffix in (".yaml", ".yml")
         paper = load_paper(path) if own or path.is_file() else Paper()
         super().__init__(settings.get("output_dir"))
         self._settings = settings

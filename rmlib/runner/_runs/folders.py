@@ -71,6 +71,22 @@ def in_the_way(path: Path) -> ValueError:
     return ValueError(f"{path} is in the way, and rmlib did not write it. Move it, or choose another --out")
 
 
+def cannot_replace(path: Path, error: OSError) -> ValueError:
+    return ValueError(
+        f"{path} cannot be replaced ({error.strerror or error}). If a program such as Excel has it open, "
+        "close it and repeat the command"
+    )
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[None]:
+    """Name the file to close, if another program holds it."""
+    try:
+        yield
+    except PermissionError as error:
+        raise cannot_replace(path, error) from None
+
+
 def require_room(folder: Path, names: Iterable[str]) -> None:
     """Refuse if writing these files would replace one that no run listed, or follow a link."""
     if os.path.lexists(folder) and not folder.is_dir():
@@ -104,12 +120,37 @@ def publish(staged: Path, folder: Path, record: Record) -> None:
     _write_json(interim, {**record, "status": "incomplete", "files": sorted({*old, *names})})
     for name in names:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    # Should the process be killed from here on, the folder says that it is incomplete and what it holds.
-    interim.replace(folder / RECORD)
-    for name in names:
-        (staged / name).replace(folder / name)
-    _remove(folder, old - set(names))
-    (staged / RECORD).replace(folder / RECORD)
+    with staging(staged.parent) as earlier:
+        for name in (name for name in (*old, RECORD) if (folder / name).is_file()):
+            (earlier / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(folder / name, earlier / name)
+        # Should the process be killed from here on, the folder says that it is incomplete and what it holds.
+        steps: list[tuple[str, Path | None]] = [(RECORD, interim), *((name, staged / name) for name in names)]
+        steps += [(name, None) for name in sorted(old - set(names))]
+        try:
+            _swap(folder, [*steps, (RECORD, staged / RECORD)], earlier)
+        finally:
+            interim.unlink(missing_ok=True)
+
+
+def _swap(folder: Path, steps: list[tuple[str, Path | None]], earlier: Path) -> None:
+    """Replace each named file by another, or by none. If one cannot be, put all back where they were."""
+    for done, (name, source) in enumerate(steps):
+        try:
+            if source is None:
+                _remove(folder, [name])
+            else:
+                source.replace(folder / name)
+        except OSError as error:
+            for moved, home in reversed(steps[:done]):
+                if home is not None and moved != RECORD:
+                    (folder / moved).replace(home)
+                (folder / moved).parent.mkdir(parents=True, exist_ok=True)
+                if (earlier / moved).exists():
+                    (earlier / moved).replace(folder / moved)
+                else:
+                    _remove(folder, [moved])
+            raise cannot_replace(folder / name, error) from None
 
 
 def discard(folder: Path) -> None:

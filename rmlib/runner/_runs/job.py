@@ -72,7 +72,9 @@ def plan(notebook: Notebook, choices: Iterable[Mapping[str, Any]]) -> list[Job]:
 
     @functools.cache
     def own_code(*files: Path) -> dict[str, str]:
-        used = provenance.local_code([*notebook.code, *(file.read_bytes() for file in files)])
+        used = provenance.local_code(
+            [*notebook.code, *(file.read_bytes() for file in files)], notebook.folder
+        )
         return {path.as_posix(): file_digest(path) for path in used}
 
     jobs = []
@@ -109,6 +111,7 @@ def produce(
     from rmlib.runner._runs import kernel
 
     extra = {"output_dir": str(staged)} if "output_dir" in job.notebook.meanings() else {}
+    options.setdefault("beside", job.notebook.folder)
     notebook, error = kernel.execute(job.notebook.source, {**job.given, **(moved or {}), **extra}, **options)
     # Leave output_dir out of the saved notebook, so that running it by hand cannot overwrite this run.
     kernel.show_parameters(notebook, job.given)

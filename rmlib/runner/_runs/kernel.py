@@ -22,6 +22,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from papermill.translators import translate_parameters
 
+from rmlib.report._notebook.shipped import NOTEBOOK_FOLDER
 from rmlib.runner._runs.parallel import Stopped
 
 # Papermill would also print the failures that we report.
@@ -37,12 +38,17 @@ def execute(
     *,
     threads: int = 1,
     cwd: Path | None = None,
+    beside: Path | None = None,
     on_cell: Callable[[int, int], None] = lambda done, total: None,
     stopped: Callable[[], bool] = lambda: False,
 ) -> tuple[NotebookNode, str | None]:
-    """The executed notebook, as far as it got, and why it failed if it did."""
+    """The executed notebook, as far as it got, and why it failed if it did.
+
+    ``beside`` is the notebook's own folder, where a report looks first for its printed values.
+    """
     given = nbformat.reads(source, as_version=4)
     notebook = given
+    replies: dict[int, Mapping[str, Any]] = {}
 
     def started(**event: Any) -> None:
         # Papermill returns nothing after a failure, so hold on to the copy that it fills in.
@@ -53,8 +59,12 @@ def execute(
         is_code = [other.cell_type == "code" for other in notebook.cells]
         on_cell(sum(is_code[:cell_index]), sum(is_code))
 
+    def cell_failed(cell: NotebookNode, cell_index: int, execute_reply: Mapping[str, Any]) -> None:
+        replies[cell.execution_count] = execute_reply["content"]
+
     with tempfile.TemporaryDirectory(prefix="rmlib-", ignore_cleanup_errors=True) as temporary:
         kernel = _Kernel(Path(temporary), threads, cwd)
+        kernel.environment[NOTEBOOK_FOLDER] = "" if beside is None else str(beside.absolute())
 
         def work() -> None:
             # ZeroMQ needs a selector loop, which is not the default on Windows.
@@ -70,6 +80,7 @@ def execute(
                     kernel_manager_class=kernel.manager_class(),
                     on_notebook_start=started,
                     on_cell_execute=next_cell,
+                    on_cell_error=cell_failed,
                     record_timing=False,
                     coalesce_streams=True,
                     iopub_timeout=60,
@@ -90,14 +101,18 @@ def execute(
         error = future.exception()
         for key in ("input_path", "output_path"):
             notebook.metadata.get("papermill", {}).pop(key, None)
-        return notebook, None if error is None else _explain(error, kernel.log)
+        if error is not None and not isinstance(error, papermill.PapermillExecutionError):
+            return notebook, _kernel_failure(error, kernel.log)
+    # Papermill's own verdict forgives sys.exit(), and blames a cell that is meant to raise.
+    notebook.cells = [cell for cell in notebook.cells if "papermill-error-cell-tag" not in _tags(cell)]
+    return notebook, _cell_failure(notebook, replies)
 
 
 def show_parameters(notebook: NotebookNode, parameters: Mapping[str, Any]) -> None:
     """Rewrite the cell that papermill injected so that it sets these parameters, or drop it if none."""
     notebook.metadata.setdefault("papermill", {})["parameters"] = dict(parameters)
     for cell in list(notebook.cells):
-        if "injected-parameters" in cell.metadata.get("tags", []):
+        if "injected-parameters" in _tags(cell):
             cell.source = translate_parameters("python3", "python", parameters)
             if not parameters:
                 notebook.cells.remove(cell)
@@ -163,12 +178,37 @@ class _Kernel:
                     os.killpg(self.process.pid, 9)
 
 
-def _explain(error: BaseException, log: Path) -> str:
-    if isinstance(error, papermill.PapermillExecutionError):
-        message = re.sub(r"\x1b\[[0-9;]*m", "", error.evalue).strip()
-        if error.ename in ("ValueError", "NotIdentifiedError") and message:
+def _tags(cell: NotebookNode) -> list[str]:
+    return list(cell.metadata.get("tags", []))
+
+
+def _cell_failure(notebook: NotebookNode, replies: Mapping[int, Mapping[str, Any]]) -> str | None:
+    """The first error that the notebook did not expect. A misused magic leaves one only in its reply."""
+    code = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
+    for cell in code:
+        shown = (output for output in cell.outputs if output.output_type == "error")
+        error = replies.get(cell.execution_count) or next(shown, None)
+        if error is None or "raises-exception" in _tags(cell):
+            continue
+        kind, message = error["ename"], re.sub(r"\x1b\[[0-9;]*m", "", error["evalue"]).strip()
+        where = f"in cell [{cell.execution_count}]"
+        if kind == "SystemExit":
+            at_the_end = cell is code[-1] and re.search(
+                r"(?m)^(sys\.exit|raise SystemExit).*\s*\Z", cell.source
+            )
+            if at_the_end and message in ("", "0"):
+                return None
+            return f"sys.exit({message}) {where} ended the notebook before it was done"
+        if kind == "UsageError" or re.search("run_(line|cell)_magic", "".join(error["traceback"])):
+            magics = re.findall(r"(?m)(?:^|=) *(%%?\w+)", cell.source)
+            where += f" ({', '.join(magics)})" if magics else ""
+        elif kind in ("ValueError", "NotIdentifiedError", "ParameterError") and message:
             return message
-        return f"{error.ename} in cell [{error.exec_count}]" + (f": {message}" if message else "")
+        return f"{kind} {where}" + (f": {message}" if message else "")
+    return None
+
+
+def _kernel_failure(error: BaseException, log: Path) -> str:
     if isinstance(error, DeadKernelError):
         return "the kernel died: it was killed, ran out of memory or crashed"
     last_words = log.read_text("utf-8", "replace").strip().splitlines()[-1:] if log.exists() else []

@@ -9,7 +9,7 @@ import os
 import re
 import tokenize
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,7 @@ class Notebook:
     code: tuple[str, ...]
     parameters_cell: str
     checks_cell: str
+    folder: Path = field(compare=False)
 
     def defaults(self) -> dict[str, Any]:
         namespace: dict[str, Any] = {}
@@ -39,7 +40,8 @@ class Notebook:
         try:
             statements = ast.parse(self.parameters_cell).body
         except SyntaxError as error:
-            raise ValueError(f"the parameters cell of {self.name} is not plain Python: {error}") from None
+            line = (error.text or "").strip()
+            raise ValueError(f"the parameters cell of {self.name} is not plain Python, in {line!r}") from None
         tokens = tokenize.generate_tokens(io.StringIO(self.parameters_cell).readline)
         comments = {token.start[0]: token.string for token in tokens if token.type == tokenize.COMMENT}
         meanings = {}
@@ -78,6 +80,9 @@ class Notebook:
                 exec(compile(cell, f"<{tag} cell>", "exec"), namespace)
         except ValueError:
             raise
+        except SyntaxError as error:
+            line = (error.text or "").strip()
+            raise ValueError(f"the {tag} cell of {self.name} is not plain Python, in {line!r}") from None
         except Exception as error:
             raise ValueError(
                 f"the {tag} cell of {self.name}, run on its own, raised {type(error).__name__}: {error}"
@@ -130,6 +135,7 @@ def read(path: Path) -> Notebook:
     lines = (line for kind, _, text in cells if kind == "markdown" for line in text.splitlines())
     return Notebook(
         name=path.stem,
+        folder=path.parent,
         source=source,
         title=next((line[2:].strip() for line in lines if line.startswith("# ")), ""),
         code=tuple(text for _, text in code),

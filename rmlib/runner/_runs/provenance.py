@@ -46,25 +46,26 @@ def versions() -> dict[str, str]:
     return found
 
 
-def local_code(sources: Iterable[str | bytes]) -> list[Path]:
+def local_code(sources: Iterable[str | bytes], beside: Path) -> list[Path]:
     """The reader's own files that this code uses, directly or not, relative to the working directory.
 
-    They are the modules that it imports from there, and any YAML file of printed values that it names.
+    They are the modules that it imports from there, and any YAML file of printed values that it names, there
+    or ``beside`` the notebook.
     """
     found: set[Path] = set()
     waiting = list(sources)
     while waiting:
-        for path in set(_used_files(waiting.pop())) - found:
+        for path in set(_used_files(waiting.pop(), beside)) - found:
             found.add(path)
             if path.suffix == ".py":
                 waiting.append(path.read_bytes())
     return sorted(found)
 
 
-def _used_files(source: str | bytes) -> Iterator[Path]:
+def _used_files(source: str | bytes, beside: Path) -> Iterator[Path]:
     for name in _names(source):
         if name.endswith((".yaml", ".yml")):
-            yield from [Path(name)] if Path(name).is_file() else []
+            yield from filter(Path.is_file, [shipped.printed_file(name, beside)])
         elif Path(name, "__init__.py").is_file():
             yield from Path(name).rglob("*.py")
         elif Path(f"{name}.py").is_file():

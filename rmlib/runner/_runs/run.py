@@ -69,7 +69,10 @@ def rebuild_index(out: Path) -> None:
             writer = csv.DictWriter(text := io.StringIO(), _TABLES[name][0])
             writer.writeheader()
             writer.writerows(table)
-            write_whole(out / name, text.getvalue().encode())
+            content = text.getvalue().encode()
+            if not (out / name).is_file() or (out / name).read_bytes() != content:
+                with folders.replacing(out / name):
+                    write_whole(out / name, content)
         pages.write_index(out, runs)
 
 
@@ -90,9 +93,9 @@ def _without_index(out: Path) -> Iterator[None]:
     """Keep others from indexing a run while it changes, and remove the index that it is about to outdate."""
     with folders.claim(out, "index", busy=None):
         if pages.is_ours(out / "index.html"):
-            (out / "index.html").unlink()
-            for table in filter(_has_our_header, map(out.joinpath, _TABLES)):
-                table.unlink()
+            for path in (*filter(_has_our_header, map(out.joinpath, _TABLES)), out / "index.html"):
+                with folders.replacing(path):
+                    path.unlink()
         yield
 
 

@@ -85,9 +85,13 @@ def run_on_worker(job: Job, inputs: dict[str, bytes], folder: str) -> tuple[Reco
         cwd.mkdir()
         staged.mkdir()
         here = {}
+        folder_here = job.notebook.folder if folders.stays_inside(cwd, str(job.notebook.folder)) else Path()
         for number, (path, content) in enumerate(inputs.items()):
             # A path below the working directory stays as it is, so the notebook shows what a local run does.
             here[path] = path if folders.stays_inside(cwd, path) else f"input-{number}/{Path(path).name}"
+            beside = path.removeprefix(f"{job.notebook.folder.as_posix()}/")
+            if path in job.code["own"] and beside != path and folders.stays_inside(cwd, beside):
+                here[path] = (folder_here / beside).as_posix()
             (cwd / here[path]).parent.mkdir(parents=True, exist_ok=True)
             (cwd / here[path]).write_bytes(content)
             if provenance.file_digest(cwd / here[path]) != job.files[path]:
@@ -97,5 +101,7 @@ def run_on_worker(job: Job, inputs: dict[str, bytes], folder: str) -> tuple[Reco
             for name, entry in job.inputs.items()
             if here[entry["path"]] != entry["path"]
         }
-        record = produce(job, staged, Path(folder), moved=moved, cwd=cwd, stopped=cancelled)
+        record = produce(
+            job, staged, Path(folder), moved=moved, cwd=cwd, beside=cwd / folder_here, stopped=cancelled
+        )
         return record, {name: (staged / name).read_bytes() for name in folders.files_in(staged)}
