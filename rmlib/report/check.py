@@ -71,8 +71,8 @@ class Kind:
     name: str
     clean: Callable[[str, Any], Any]
     optional: bool = False
-    #: For a parameter that names an input file: that file's path, from the parameter's value.
-    path: Callable[[str], str] | None = None
+    #: For a parameter that names input files: their paths, from the parameter's value.
+    paths: Callable[[str], list[str]] | None = None
 
     def __call__(self, name: str, value: Any) -> Any:
         # papermill's -p hands over "None" as text.
@@ -91,10 +91,17 @@ class Settings(dict[str, Any]):
 
     kinds: dict[str, Kind]
 
+    def paths(self) -> dict[str, str]:
+        """The input files as they are spelt, by parameter. A second file of ``policy`` is ``policy 2``."""
+        return {
+            name if nth == 1 else f"{name} {nth}": path
+            for name, kind in self.kinds.items()
+            if kind.paths and self[name] is not None
+            for nth, path in enumerate(kind.paths(self[name]), start=1)
+        }
+
     def files(self) -> dict[str, Path]:
-        """The input files, by the parameter that names each."""
-        named = {name: kind.path for name, kind in self.kinds.items() if kind.path and self[name] is not None}
-        return {name: Path(path(self[name])) for name, path in named.items()}
+        return {name: Path(path) for name, path in self.paths().items()}
 
 
 def parameters(namespace: MutableMapping[str, Any], /, **kinds: Kind) -> Settings:
@@ -248,7 +255,7 @@ def file(*, optional: bool = False) -> Kind:
         require(os.path.isfile(path), f"{name} names the file {path!r}, which {problem}")
         return path
 
-    return Kind("file", clean, optional, path=str)
+    return Kind("file", clean, optional, paths=lambda value: [value])
 
 
 def policy(*, optional: bool = True) -> Kind:
@@ -260,10 +267,6 @@ def policy(*, optional: bool = True) -> Kind:
     def clean(name: str, value: Any) -> str:
         references = _references.read(name, value if isinstance(value, list | tuple) else _text(name, value))
         require(references, f"{name} must name at least one policy, or be None")
-        require(
-            len({one.file for one in references}) == 1,
-            f"{name} takes its policies from one file: import the others into it",
-        )
         for path, member, *_ in references:
             try:
                 tree = ast.parse(Path(file()(name, path)).read_bytes(), path)
@@ -275,7 +278,10 @@ def policy(*, optional: bool = True) -> Kind:
             require(names & {member, "*"}, f"{name} names {member!r}, which {path} does not define")
         return _references.spell(references)
 
-    return Kind("file.py:name", clean, optional, path=lambda value: _references.read("policy", value)[0].file)
+    def paths(value: str) -> list[str]:
+        return [one.file for one in _references.read("policy", value)]
+
+    return Kind("file.py:name", clean, optional, paths=paths)
 
 
 def folder(*, optional: bool = True) -> Kind:

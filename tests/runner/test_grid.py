@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from support.tiny_notebooks import rmlib, write_tiny
 
 from rmlib.runner._runs import notebook, provenance
+from rmlib.runner._runs.notebook import find
 from rmlib.runner._sweeps.grid import expand, point_name, read_grid
 
 
@@ -115,3 +116,12 @@ def test_the_fingerprint_follows_all_that_a_result_depends_on(tiny, shelf, monke
     else:
         fixed["quiet"] = True
     assert fingerprint() != before
+
+
+def test_a_grid_keeps_a_policys_arguments_together_and_every_policy_file_is_an_input(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "ab":
+        (tmp_path / f"{name}.py").write_text("def f(seen, j=0, k=0):\n    return j + k")
+    one, both = expand(find("03"), read_grid(["policy=a.py:f(j=1, k=2),[a.py:f,b.py:f(k=3)]"]), {})
+    assert one.parameters["policy"] == "a.py:f(j=1, k=2)" and set(one.files) == {"a.py"}
+    assert both.parameters["policy"] == "a.py:f, b.py:f(k=3)" and set(both.files) == {"a.py", "b.py"}

@@ -80,13 +80,7 @@ def plan(notebook: Notebook, choices: Iterable[Mapping[str, Any]]) -> list[Job]:
     jobs = []
     for given in choices:
         settings = notebook.settings(given)
-        files = settings.files()
-        # Record each path as it was typed: Path would turn "./a.csv" into "a.csv".
-        spelt = {
-            name: kind.path(settings[name])
-            for name, kind in settings.kinds.items()
-            if name in files and kind.path
-        }
+        files, spelt = settings.files(), settings.paths()
         inputs = {name: {"path": spelt[name], "sha256": file_digest(path)} for name, path in files.items()}
         code = shared | {"own": own_code(*(path for path in files.values() if path.suffix == ".py"))}
         parameters = {name: value for name, value in settings.items() if name != "output_dir"}

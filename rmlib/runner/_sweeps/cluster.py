@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from rmlib import _references
 from rmlib.runner._runs import folders, provenance
 from rmlib.runner._runs.folders import Record
 from rmlib.runner._runs.job import Job, produce
@@ -96,12 +97,12 @@ def run_on_worker(job: Job, inputs: dict[str, bytes], folder: str) -> tuple[Reco
             (cwd / here[path]).write_bytes(content)
             if provenance.file_digest(cwd / here[path]) != job.files[path]:
                 raise ValueError(f"{path} changed after the command started")
-        moved = {
-            name: here[entry["path"]] + job.parameters[name].removeprefix(entry["path"])
-            for name, entry in job.inputs.items()
-            if here[entry["path"]] != entry["path"]
-        }
-        record = produce(
-            job, staged, Path(folder), moved=moved, cwd=cwd, beside=cwd / folder_here, stopped=cancelled
-        )
+        moved = {}
+        for name in job.inputs.keys() & job.parameters.keys():
+            value = job.parameters[name]
+            there = here.get(value) or _references.spell(_references.read(name, value), here)
+            if there != value:
+                moved[name] = there
+        places = {"cwd": cwd, "beside": cwd / folder_here}
+        record = produce(job, staged, Path(folder), moved=moved, stopped=cancelled, **places)
         return record, {name: (staged / name).read_bytes() for name in folders.files_in(staged)}
