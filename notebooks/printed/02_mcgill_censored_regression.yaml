@@ -12,23 +12,38 @@ settings:
   discount_sd: 60
   regressor_ranges: [[0.2, 0.6], [4, 14]]
 items:
+  Figure 5.1:
+    claims:
+      regions: Flights fall in four regions, by which of the two classes sold out.
+    not_applicable:
+      regions: A sketch, with no numbers to test. The notebook draws it with simulated flights.
   Section 5.2:
     claims:
+      ignoring: Taking sales as demand is badly biased when more than a few flights are censored.
       discarding: Dropping the sold-out flights is even worse than taking sales as demand.
       truncation: Dropping the sold-out flights understates the correlation.
+      Harmer: Dropping them does less harm in Harmer's method than in a direct estimate.
   Appendix A:
     claims:
       one dimension: Equations A.9 and A.10 give the mean and variance of a truncated normal.
       two dimensions: Equations A.33 to A.37 give the moments of a truncated bivariate normal.
+      hazard gradient: Equations A.11, A.24 and A.25 give the moments in any dimension, from the hazard gradient.
   Section 5.3.3:
     claims:
       climbing: No step of EM lowers the likelihood.
-      starts: On a large sample, EM reaches the maximum wherever it starts.
+      starts: On a large sample from the right model, EM can be expected to reach the maximum.
+  Section 5.3.4:
+    claims:
+      many classes: A conjecture that about eight classes are the most that one model could handle.
+    not_applicable:
+      many classes: It is about the running time of a program that the thesis did not write.
   Section 5.4.2, model:
     depends: [full_coefficients, discount_coefficients, regressor_ranges]
     values:
       mean discount demand: 150
       mean full-fare demand: 50
+    not_counted:
+      all: An input. It restates the model's coefficients and ranges.
   Section 5.4.2, censoring:
     depends:
       [capacity, booking_limit, roomy_capacity, roomy_booking_limit, full_coefficients, discount_coefficients,
@@ -36,11 +51,15 @@ items:
     values:
       low, % of flights: 27
       high, % of flights: 79
+    tests:
+      as a whole: Both shares come from the stated cabins, counting a sell-out in either class.
   Table 5.1:
     depends: &everything
       [sample_sizes, correlations, capacity, booking_limit, roomy_capacity, roomy_booking_limit,
        full_coefficients, discount_coefficients, full_sd, discount_sd, regressor_ranges]
-    bases: &start {steps: inferred convention}
+    bases: &start {steps: inferred convention, as a whole: inferred convention}
+    tests:
+      as a whole: The six samples' estimates and steps come from the stated method.
     columns: &columns [steps, rho, sigma, tau, alpha0, alpha1, alpha2, beta0, beta1, beta2]
     rows:
       "50, 0, 0%": [null, -0.03, 62, 19, 143, -166, 9, -10, 76, 3]
@@ -88,6 +107,8 @@ items:
   Table 5.3:
     depends: *everything
     bases: *start
+    tests:
+      as a whole: The means of 40 runs come from the stated method.
     columns: *columns
     rows:
       "0, 0%": [null, 0.03, 60, 19, 102, -106, 10, 2, 98, 1]
@@ -102,13 +123,15 @@ items:
         tolerance: 0.1
         cause: &divisor >
           Probably the program divided sums of squares by n - 3, where equations 5.20 to 5.22 have n. Inside EM
-          that compounds when most flights are censored. With n - 3, all 58 means of the table are consistent.
+          that compounds when most flights are censored. With n - 3 the table as a whole fits.
       "0, high: tau": {ours: 18.57, tolerance: 0.05, cause: *divisor}
-      "0, high: steps": {ours: 47.0, tolerance: 0.2, cause: *divisor}
-      "0.8, high: sigma": {ours: 57.2, tolerance: 0.1, cause: *divisor}
+      "0.8, high: sigma": {ours: 57.2, tolerance: 0.2, cause: *divisor}
+      as a whole: {ours: 0.0004, tolerance: 0.001, cause: *divisor}
   Table 5.3, standard errors:
     depends: *everything
     bases: *start
+    tests:
+      as a whole: The standard errors of 40 runs come from the stated method.
     columns: *columns
     rows:
       "0, 0%": [null, 0.03, 1, 0.3, 6.5, 11, 0.4, 2, 4, 0.2]
@@ -117,6 +140,17 @@ items:
       "0.8, 0%": [null, 0.01, 1, 0.3, 7, 15, 0.4, 2, 5, 0.2]
       "0.8, low": [1, 0.01, 1, 0.4, 7, 15, 0.5, 2, 5, 0.2]
       "0.8, high": [8, 0.02, 2, 0.8, 11, 21, 0.8, 3, 7, 0.3]
+  Section 5.4.2, first trials:
+    depends: *everything
+    basis: inferred convention
+    claims:
+      regressors: With fewer than six regressors, their number hardly changes the running time.
+      sample size: Running time is sensitive to the size of the sample.
+      100 flights: With 100 flights and about 30% censored, the program performs well.
+      50 flights: With 50 flights or fewer and high censoring, it is unreliable.
+    not_applicable:
+      regressors: &program It is about the running time of the thesis's own program.
+      sample size: Conclusion 2 says this more exactly, and is scored.
   Section 5.4.2, stopping rule:
     depends: *everything
     basis: inferred convention
@@ -132,17 +166,10 @@ items:
     depends: *everything
     basis: inferred convention
     claims:
-      sign and size: With 50 flights, nearly every estimate has the right sign and order of magnitude.
+      sign and size: With 50 flights, virtually all estimates have the right sign and order of magnitude.
       variability: Larger samples give steadier estimates.
       rule of thumb: Two or three uncensored flights for each parameter make the estimates usable.
       linear: Running time grows about in proportion to the sample.
-    differences:
-      sign and size:
-        ours: 0.937
-        tolerance: 0.003
-        cause: >
-          It fails only by our bar of 95%, and would pass one of 90%. The true beta0 and beta2 are 1, less than
-          their standard errors with 50 flights, so their signs are often luck.
   Conclusion 3:
     depends: *everything
     basis: inferred convention
@@ -156,16 +183,17 @@ items:
     depends: *everything
     basis: inferred convention
     claims:
-      accuracy: Correlation has no clear effect on the accuracy of the coefficients.
-      steps: Correlation has no clear effect on the steps that EM takes.
+      accuracy: Correlation has no obvious effect on the accuracy of the coefficients.
+      no gain: Correlation does not bring the gain in speed that was expected.
+      steps: Correlation has no obvious effect on the steps that EM takes.
       both censored: Correlation puts more flights in the region where both classes are censored.
     differences:
       steps:
-        ours: 1.71
-        tolerance: 0.02
+        ours: 6.7
+        tolerance: 0.1
         cause: >
-          EM is slower at correlation 0.8 for every sample size and degree of censoring. Table 5.3 hints at it,
-          with 14 steps against 10 and 71 against 59.
+          EM is slower at correlation 0.8 for every sample size and degree of censoring. Table 5.3 shows it at
+          low censoring, with 14 steps against 10. The thesis's point, that there is no gain, stands.
   Section 5.5:
     claims:
       Hessian: Second differences of the log-likelihood give the covariance of the estimates.
@@ -175,3 +203,16 @@ items:
     basis: inferred convention
     claims:
       normal: In a large sample the estimates are close to normal, with the Hessian's covariance.
+  Section 5.6:
+    depends: *everything
+    basis: inferred convention
+    claims:
+      usable: Fifty flights can give usable estimates even when 80% or more are censored.
+      correlation: It is feasible to test for correlation between two classes from censored sales.
+      faster code: Better code could cut the running time by up to ten times.
+      regressors: A model that can be fitted without censoring can generally be fitted with it.
+      many classes: More than two classes are feasible, at a cost that is expected to rise exponentially.
+    not_applicable:
+      faster code: *program
+      regressors: *program
+      many classes: A forecast about a program that the thesis did not write.

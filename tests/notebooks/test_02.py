@@ -1,5 +1,10 @@
+import matplotlib.pyplot as plt
+import nbformat
 import pandas as pd
 import pytest
+
+from rmlib.report import Report
+from rmlib.runner._runs.notebook import find
 
 SMALL = {
     "sample_sizes": [12, 150],
@@ -67,6 +72,8 @@ def test_the_experiment_alone_repeats_its_part_of_the_whole(whole, run_notebook)
     assert ours == pytest.approx(list(losses))
     assert 0 <= summary.joint_loss_percent < summary.separate_loss_percent < summary.naive_loss_percent
     assert summary.joint_discount_rmse < summary.naive_discount_rmse / 3
+    errors = pd.read_csv(whole / "tables/revenue_lost.csv").query("n == 150")["standard error"]
+    assert summary.joint_loss_percent_se == pytest.approx(errors.iloc[-1])
     assert not (alone / "figures").exists()
 
 
@@ -90,3 +97,92 @@ def test_the_experiment_alone_repeats_its_part_of_the_whole(whole, run_notebook)
 def test_impossible_parameters_are_refused(check_parameters, change, message):
     with pytest.raises(ValueError, match=message):
         check_parameters("02", **change)
+
+
+# A short run, which the notebook would not judge.
+SOURCE = find("02").source.replace("replications = 400", "replications = 60").replace(">= 200", ">= 60")
+CELLS = [cell.source for cell in nbformat.reads(SOURCE, 4).cells if cell.cell_type == "code"]
+
+
+def between(first, last):
+    """The cells from the one that holds the first text to the next that holds the last."""
+    start = next(at for at, source in enumerate(CELLS) if first in source)
+    return CELLS[start : next(at for at in range(start, len(CELLS)) if last in CELLS[at]) + 1]
+
+
+@pytest.fixture(scope="module")
+def rerun():
+    """Runs some cells again after a change, and gives the claims that held before it and fail after."""
+    names, verdicts = {"__name__": "__main__"}, {}
+    with pytest.MonkeyPatch.context() as patch, plt.rc_context():
+        patch.setattr(Report, "claim", lambda _, *row, **more: verdicts.update({row[:2]: row[2]}))
+        patch.setattr(Report, "figure", lambda _, figure, *args, **more: plt.close(figure))
+        for source in CELLS:
+            exec(source, names)
+        held, before = {key for key, holds in verdicts.items() if holds}, dict(names)
+
+        def run(change, cells):
+            verdicts.clear()
+            for source in [change, *cells]:
+                exec(source, names)
+            names.update(before)
+            return {key[1] for key, holds in verdicts.items() if key in held and not holds}
+
+        yield run
+
+
+MOMENTS = between("gaps = {", "gaps = {")
+SHORTCUTS = between("shortcuts = {", "shortcuts = {") + between("older = {", '"Harmer", ')
+CLIMB = between("first_500 =", '"masking"')
+
+
+@pytest.mark.parametrize(
+    "change, cells, failing",
+    [
+        ("above = lambda a: (phi(a) / Phi(-a), 1)", MOMENTS, {"one dimension"}),
+        ("in_corner = lambda a1, a2, rho, real=in_corner: real(a1, a2, 0)", MOMENTS, {"two dimensions"}),
+        ("by_hazard = lambda a, R, real=by_hazard: (real(a, R)[0], R)", MOMENTS, {"hazard gradient"}),
+        ("sales, sold_out = demand, demand > 999", SHORTCUTS, {"ignoring", "discarding", "truncation"}),
+        ("", [source.replace("/ len(seats)", "/ (~out).sum()") for source in SHORTCUTS], {"Harmer"}),
+        ("em_path = partial(em_path, ddof=10)", CLIMB, {"climbing", "starts"}),
+        ("hessian = lambda *given, real=hessian: np.diag(real(*given).diagonal())", CLIMB, {"Hessian"}),
+        ("careless = censored_regression(demand, demand > 999, w[:, 0])", CLIMB, {"masking"}),
+    ],
+)
+def test_a_wrong_formula_fails_its_claim(rerun, change, cells, failing):
+    assert rerun(change, cells) == failing
+
+
+WRONG_TRIAL = """
+def trial(n, rho, level, real=trial):
+    em, best, errors, covered, failures = real(n, rho, level)
+    {}
+    return Trial(em, best, errors, covered, failures)
+"""
+
+
+@pytest.mark.parametrize(
+    "change, failing",
+    [
+        (
+            "em = best = wrongly('sales as demand', n, rho, level)[[*NAMES, 'steps']]; best = best[NAMES]",
+            {"effective", "over 80%", "sign and size", "rule of thumb", "usable", "correlation"},
+        ),
+        (
+            "em = by_least_squares(*samples(n, rho)).assign(steps=1)",
+            {"50 flights", "adequate", "errors", "steps"},
+        ),
+        ("em = real(50, rho, level).em.assign(steps=n)", {"variability", "linear"}),
+        ("em = em / (1 + 5 * rho)", {"100 flights", "accuracy", "no gain"}),
+        ("covered = (best - best.mean()).abs() < errors", {"normal"}),
+    ],
+)
+def test_a_wrong_estimator_fails_the_conclusions(rerun, change, failing):
+    cells = between("CELLS =", "CELLS =") + between("work =", "work =") + between("def grade", "covers =")
+    cells += between('"normal"', '"normal"')
+    assert rerun(WRONG_TRIAL.format(change), cells) >= failing
+
+
+def test_samples_that_ignore_the_correlation_fail_the_claim_about_region_d(rerun):
+    cells = between("CELLS =", "CELLS =") + between("def effect", "def effect")
+    assert "both censored" in rerun("samples = lambda n, rho, real=samples: real(n, 0.0)", cells)
