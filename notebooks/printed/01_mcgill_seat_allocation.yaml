@@ -5,6 +5,24 @@ settings:
   capacity: 100
   correlations: [0, 0.5, 0.9]
 items:
+  Lemma 2.4.1:
+    claims:
+      concave given demand: If revenue is concave in the seats and the next level meets rule 2.6, it stays concave for each demand of the next class.
+  Corollary 2.4.2:
+    claims:
+      concave: Under the same conditions, expected revenue stays concave in the seats.
+  Theorem 2.4.3:
+    claims:
+      best level: It is optimal to close each class at a level that meets rule 2.6.
+  Section 2.4.2:
+    claims:
+      best policy: Those fixed levels are optimal among all policies, even ones that watch demand.
+  Lemma 2.4.4:
+    claims:
+      seat value given demand: Under condition 2.25, and given the newest class's demand, one more seat is worth the full fare times the chance that every level and the seats are exceeded.
+  Corollary 2.4.5:
+    claims:
+      seat value: The same is true on average over that demand.
   Theorem 2.4.6:
     claims:
       condition 2.25: Protection levels that meet condition 2.25 are optimal.
@@ -19,11 +37,17 @@ items:
       "0.8, 0.7": [27, 64, 75, 0.41]
       "0.9, 0.7": [19, 73, 82, 0.45]
       "0.9, 0.8": [19, 57, 70, 0.50]
+    not_counted:
+      "0.8, 0.7: y1": &same_fare It repeats the level for the same second fare in a row above.
+      "0.9, 0.7: y1": *same_fare
+      "0.9, 0.8: y1": *same_fare
   Table 2.2:
     depends: [means, deviations]
     basis: inferred convention
     columns: [loss %]
     rows: {"82": [0.54], "100": [0.45], "120": [0.35], "140": [0.24], "160": [0.14]}
+    not_counted:
+      "100": It repeats a cell of Table 2.1.
   Section 2.5, remarks:
     depends: [means, deviations, capacity]
     basis: inferred convention
@@ -32,7 +56,11 @@ items:
       worst loss %: 0.5
     claims:
       too few seats: In each example of Table 2.1, EMSRa protects too few seats for the top two classes.
+      dearer discounts: The loss appears to grow as the discount fares near the full fare, though six examples are too few for a general conclusion.
       capacity: EMSRa's loss falls as the cabin grows.
+    not_counted:
+      worst shortfall in y2 %: It follows from two levels of Table 2.1.
+      worst loss %: It repeats a cell of Table 2.1.
   Section 2.5, counterexample:
     columns: [y1, y2 EMSRa, y2 optimal, gap in seats]
     rows:
@@ -40,6 +68,11 @@ items:
       "0.4, 0.1": [0.92, 3.69, 3.61, 8]
     values:
       threshold of f2 / f3: 3.51
+    not_counted:
+      gap in seats: It is the difference of the two levels beside it.
+  Equation 3.7:
+    claims:
+      dependent demands: Under monotonic association, rule 3.7 gives the best limit.
   Figure 3.1:
     claims:
       tie: The best limit need not be unique, and rule 3.7 gives the smallest.
@@ -56,6 +89,10 @@ items:
       "limit, correlation 0.9": [19, 32, 49, 65, 81, 97]
       "protection, correlation 0.9": [27, 28, 31, 35, 39, 43]
       "gain %, correlation 0.9": [0, 0.08, 0.54, 1.25, 1.27, 0.71]
+    not_counted:
+      "protection, correlation 0": &subtracted It is the cabin less the limit.
+      "protection, correlation 0.5": *subtracted
+      "protection, correlation 0.9": *subtracted
     differences:
       "gain %, correlation 0.5: 60":
         ours: 0.034
@@ -74,36 +111,59 @@ items:
         ours: 11
         tolerance: 0
         cause: A slip of wording, "lower" for "higher". Table 3.1 and Theorem 3.3.6 both have it the right way round.
+  Theorem 3.3.1:
+    claims:
+      kinds of dependence: Regression dependence implies an increasing right tail, which implies a covariance of 0 or more.
+  Corollary 3.3.2:
+    claims:
+      right tail: Two normal demands have an increasing right tail just when their covariance is 0 or more.
+  Theorem 3.3.3:
+    claims:
+      Slepian's inequality: Raising the correlations of normal variables raises the chance that all exceed given bars.
+  Corollary 3.3.4:
+    claims:
+      both high: The chance that two normal demands both exceed given bars rises with their correlation.
   Theorem 3.3.5:
     claims:
       monotonic association: For normal demands with a correlation of 0 or more, the spill chance in rule 3.7 never falls as the limit rises.
   Theorem 3.3.6:
     claims:
-      correlation: For normal demands, the best discount limit never rises with the correlation.
+      correlation: For normal demands, the limit of rule 3.7 falls, and never rises, as the correlation goes from -1 to 1.
   Section 3.2.4:
     values:
       flight spill at 27 seats %: 60
       passenger spill at 27 seats %: 21
       flight spill for a passenger spill of 3%: 15
       goodwill that justifies it, in full fares: 3
+    not_counted:
+      goodwill that justifies it, in full fares: It follows from the flight spill rate above it.
+  Equation 3.16:
+    claims:
+      Harmer's relation: For normal demand and a limit that always binds, equation 3.16 gives the passenger spill rate from the flight spill rate.
   Equation 3.17:
     claims:
       goodwill: Without buy-up, goodwill gives the same limit as a loss for each refusal and as a premium on the full fare.
   Equation 3.27:
     claims:
       buy-up: For independent demands with buy-up, rule 3.27 gives the best limit.
+  Equation 3.33:
+    claims:
+      dependent with goodwill: For positively correlated normal demands and a goodwill premium, rule 3.33 gives the best limit.
   Equation 3.34:
     claims:
-      goodwill with buy-up: With both goodwill and buy-up, rule 3.34 gives the best limit for the revenue of equation 3.1.
-    differences:
-      goodwill with buy-up:
-        ours: 220.02
-        tolerance: 0.01
-        cause: >-
-          Rule 3.34 credits each customer who buys up with the goodwill premium. In equation 3.1 goodwill is only a
-          loss for each refusal, so the numerator should hold the full fare alone.
-  Section 4.2:
+      goodwill with buy-up: With buy-up and a goodwill premium on the full fare, rule 3.34 gives the best limit.
+  Equation 4.8:
     claims:
+      overbooking: If bookings show up independently, each with the same chance, rule 4.8 gives the best limit.
+  Equation 4.14:
+    basis: inferred convention
+    claims:
+      simple ratio: If the penalty is about the fare, capacity over the show rate is a very good approximation to the best limit.
+  Section 4.2:
+    bases: {about normal: inferred convention}
+    claims:
+      show rates that vary: Rule 4.8 stays valid if each booking has its own chance of showing up.
+      about normal: If those chances do not differ too much and bookings are many, the show-ups are about normal, with the summed means and variances.
       half show up: If half of the bookings show up and the penalty equals the fare, the best limit is twice the capacity, less one.
   Table 4.1:
     basis: inferred convention
@@ -114,6 +174,11 @@ items:
       binomial: [380, 218, 400, 222, 420, 226]
       normal: [382, 218, 400, 222, 420, 228]
       Shlifer and Vardi: [380, 218, 399, 222, 419, 227]
+    not_counted:
+      "C / q: 1, 0.5": &same_rate It repeats the ratio for the same show rate, which no penalty changes.
+      "C / q: 1, 0.9": *same_rate
+      "C / q: 1/3, 0.5": *same_rate
+      "C / q: 1/3, 0.9": *same_rate
     differences:
       "binomial: 1/3, 0.5":
         ours: 418
@@ -129,8 +194,8 @@ items:
           No cause found.
   Section 6.2.2:
     claims:
-      protection falls: Conjecture. Protection falls as the correlation becomes more negative.
-      protection vanishes: Conjecture. Below some correlation, no seat should be protected.
+      protection falls: A conjecture, left for further work. Protection falls as the correlation becomes more negative.
+      protection vanishes: A conjecture, left for further work. Below some correlation, no seat should be protected.
     differences:
       protection vanishes:
         ours: 17
