@@ -142,7 +142,7 @@ def sweep(
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
-    """Run a grid of parameters and write one table of results.
+    """Run a grid of parameters and write its results as tables and plots.
 
     The same command, repeated, runs only the points that are missing.
 
@@ -155,6 +155,7 @@ def sweep(
     table = sweep(name, read_grid(options), out=out, parameters=_typed(pairs), jobs=jobs, scheduler=scheduler)
     failed, path = table[table["status"] == "failed"], out / "sweep.csv"
     click.echo(f"{len(table) - len(failed)} of {len(table)} runs are ok. The table is {path}.")
+    click.echo(f"Open {out / 'index.html'} for the plots.")
     if len(failed):
         raise ValueError(
             f"{len(failed)} of {len(table)} runs failed, the first with: {failed['error'].iloc[0]}\n"

@@ -22,6 +22,7 @@ from rmlib.runner._runs.job import Job, Outcome, perform, produce
 from rmlib.runner._runs.notebook import find
 from rmlib.runner._runs.parallel import cell_progress, cores, say, side_by_side
 from rmlib.runner._sweeps.grid import describe, expand, point_name, read_grid_file
+from rmlib.runner._sweeps.results import write_results
 
 __all__ = ["sweep"]
 
@@ -52,7 +53,7 @@ def sweep(
     grid
         The values of each parameter to vary, or the path of a YAML file that gives them.
     out
-        The folder for ``sweep.csv`` and the runs.
+        The folder for ``sweep.csv``, ``results.csv``, ``results.tex``, ``index.html``, plots and runs.
     parameters
         Values that every run shares.
     jobs
@@ -120,7 +121,13 @@ def sweep(
             try:
                 side_by_side(run, missing, jobs or (cores() if scheduler is None else _MOST_IN_FLIGHT))
             finally:
-                table = _write_table(points, outcomes, folder)
+                table, found = _write_table(points, outcomes, folder)
+                runs = [
+                    run | {"point": [_cell(job.given[axis]) for axis in axes]}
+                    for run, job in zip(found, points, strict=True)
+                ]
+                shared = {name: value for name, value in points[0].given.items() if name not in axes}
+                write_results(points[0].notebook.name, runs, list(axes), shared, folder, area)
     return table
 
 
@@ -139,9 +146,12 @@ def _holds(place: Path, job: Job) -> bool:
     return record.get("data_checksum") == folders.data_checksum(place, record["files"])
 
 
-def _write_table(points: list[Job], outcomes: list[Outcome], out: Path) -> pd.DataFrame:
+def _write_table(
+    points: list[Job], outcomes: list[Outcome], out: Path
+) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
+    """Write ``sweep.csv``. Returns its table, and each run's summary, error and folder."""
     given = {name: f"parameter_{name}" if name in _OWN_COLUMNS else name for name in points[0].given}
-    rows = []
+    rows, runs = [], []
     for job, outcome in zip(points, outcomes, strict=True):
         error, summary = outcome.error, {}
         if outcome.folder is not None and error is None:
@@ -152,12 +162,13 @@ def _write_table(points: list[Job], outcomes: list[Outcome], out: Path) -> pd.Da
         row = {column: job.given[name] for name, column in given.items()}
         row |= {"status": "ok" if error is None else "failed", "error": error or ""}
         row["run_folder"] = outcome.folder.relative_to(out).as_posix() if outcome.folder else ""
+        runs.append({"summary": summary, "error": error, "folder": row["run_folder"]})
         rows.append(row | {f"summary_{key}" if key in row else key: value for key, value in summary.items()})
     columns = [*dict.fromkeys(name for row in rows for name in row if name != "run_folder"), "run_folder"]
     cells = [[_cell(row.get(name)) for name in columns] for row in rows]
     with folders.replacing(out / "sweep.csv"):
         write_csv(pd.DataFrame(cells, columns=columns, dtype=object), out / "sweep.csv")
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns), runs
 
 
 def _cell(value: Any) -> Any:

@@ -18,7 +18,7 @@ from rmlib.report._notebook.exercises import Exercise
 from rmlib.report._output.display import Digits, checksum, flat, spell_table, table_output
 from rmlib.report._output.latex import tabular
 from rmlib.report._output.pictures import render
-from rmlib.report._output.style import use_style
+from rmlib.report._output.style import style
 from rmlib.report._output.text import write_csv, write_whole
 
 Table: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, Any]
@@ -31,7 +31,7 @@ class Page:
         self._folder = None if folder is None else Path(folder).absolute()
         self._exercises: dict[int, Exercise] = {}
         self._right: dict[int, bool] = {}
-        use_style()
+        plt.style.use(style())
 
     @property
     def saves(self) -> bool:

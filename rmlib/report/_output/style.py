@@ -40,9 +40,9 @@ COLORS = MappingProxyType(
 )
 
 
-def use_style() -> None:
-    """Put matplotlib in the collection's style, whatever the user's own settings."""
-    from matplotlib import rcsetup, style
+def style() -> list[Any]:
+    """The collection's style, over Matplotlib's defaults and not the user's own settings."""
+    from matplotlib import rcsetup
 
     settings: dict[str, Any] = {
         "figure.figsize": (7, 3.8),
@@ -64,4 +64,4 @@ def use_style() -> None:
         "image.cmap": "cividis",
         "pdf.fonttype": 42,  # TrueType: thesis offices refuse the default, Type 3
     }
-    style.use(["default", settings])
+    return ["default", settings]

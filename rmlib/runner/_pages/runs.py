@@ -41,8 +41,8 @@ class Run:
             html.unescape(found[1]) if (found := re.search("<title>(.*?)<", self.page)) else self.name
         )
         self.parameters = _json(folder / "run.json").get("parameters", {})
-        self.summary = next(iter(_rows(folder / "summary.csv")), {})
-        self.scores = _rows(folder / "scorecard.csv")
+        self.summary = next(iter(read_rows(folder / "summary.csv")), {})
+        self.scores = read_rows(folder / "scorecard.csv")
         self.items = items(self.scores)
         self._ids = ids(self.page)
         notebook = _json(folder / f"{self.name}.ipynb") or {"cells": []}
@@ -112,7 +112,7 @@ def _json(path: Path) -> dict[str, Any]:
         return {}
 
 
-def _rows(path: Path) -> list[Row]:
+def read_rows(path: Path) -> list[Row]:
     """A CSV file's rows, without the quote that keeps a spreadsheet from running text as a formula."""
 
     def text(cell: str) -> str:

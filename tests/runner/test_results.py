@@ -1,0 +1,62 @@
+"""A sweep's results in long form, as a table and as plots."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from rmlib.runner._sweeps.results import write_results
+
+TEXT = "<b>$a_%"
+
+
+def write(out, runs, swept):
+    (out / ".area").mkdir(exist_ok=True)
+    write_results("toy", runs, swept, {"note": TEXT}, out, out / ".area")
+    return (out / "index.html").read_text(encoding="utf-8")
+
+
+def run(point, error=None, **summary):
+    return {"point": point, "summary": summary, "error": error, "folder": f"runs/{point[0]}-{point[-1]}"}
+
+
+def test_means_over_seeds_have_the_notebooks_errors_or_else_their_spread(tmp_path):
+    runs = [
+        run([seats, seed], lost=seats * seed, lost_se=seed + 2, level=seats + 2 * seed, same=1, word="x")
+        for seats in (10, 20)
+        for seed in (1, 2)
+    ]
+    for one in runs:
+        (tmp_path / one["folder"]).mkdir(parents=True)
+        (tmp_path / one["folder"] / "toy.html").touch()
+        (tmp_path / one["folder"] / "results.csv").write_text("measure,label\nlevel,Level (seats)\n")
+    page = write(tmp_path, [*runs, run([30, 1], error=TEXT)], ["seats", "seed"])
+    results = pd.read_csv(tmp_path / "results.csv").fillna("")
+    assert list(results) == ["seats", "seed", "measure", "value", "standard_error"]
+    assert results.to_numpy().tolist()[:2] == [[10, 1, "level", "12", ""], [10, 1, "lost", "10", 3]]
+    assert len(results) == 4 * 4
+    latex = (tmp_path / "results.tex").read_text(encoding="utf-8")
+    assert r"Level (seats) & 13.0 (1.0) & 23.0 (1.0) \\" in latex
+    assert r"lost & 15.0 (2.5) & 30.0 (2.5) \\" in latex
+    assert re.findall(r'<img src="plots/(\w+)', page) == ["level", "lost"]
+    assert all((tmp_path / to).is_file() for to in re.findall(r'href="((?:runs|plots|results)[^"]*)', page))
+    assert page.count("toy.html") == 4 and "4 of 5 runs" in page and TEXT not in page
+
+
+@pytest.mark.parametrize("swept", [["value", "label"], ["seed", "x"]])
+def test_any_names_and_values_and_a_second_sweep_leaves_no_stale_plot(tmp_path, swept):
+    runs = [run([n, text], **{TEXT: n, "ok": text == TEXT}) for n in (1, 100) for text in (TEXT, "[1, 2]")]
+    assert TEXT not in write(tmp_path, runs, swept)
+    assert len(list((tmp_path / "plots").glob("*.pdf"))) >= 1
+    assert "0 of 1 runs" in write(tmp_path, [run([1, 2], error="No.")], swept)
+    assert not list((tmp_path / "plots").glob("*.pdf"))
+
+
+def test_the_readers_own_files_are_left_alone(tmp_path, capsys):
+    (tmp_path / "plots").mkdir()
+    mine = [tmp_path / name for name in ("results.csv", "results.tex", "index.html", "plots/lost.png")]
+    for path in mine:
+        path.write_text("mine")
+    write(tmp_path, [run([1], lost=1), run([2], lost=2)], ["seats"])
+    said = capsys.readouterr().err
+    assert all(path.read_text() == "mine" and path.name in said for path in mine)
