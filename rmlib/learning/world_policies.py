@@ -219,9 +219,9 @@ class DriftingBelief(_Remembering):
         Whether the grid of ``Bayesian`` is widened by scenarios in which both demands rise and fall together.
     """
 
-    drift: float = 0.02
-    restart: float = 1e-4
-    draws: int = 4
+    drift: float = 0.005
+    restart: float = 0.01
+    draws: int = 8
     correlated: bool = True
 
     def __post_init__(self) -> None:

@@ -19,6 +19,8 @@ from rmlib.learning._worlds import kernel
 from rmlib.learning.policy import SeenSales
 
 MAX_CAPACITY = 400
+#: Likelihoods that a grid keeps, at about 30 kB each.
+MOST_KEPT = 4096
 #: Mean demands in cabins. Their square roots are evenly spaced, as a Poisson deviation grows.
 DISCOUNT_MEANS, FULL_MEANS = (
     np.linspace(0.05**0.5, 1.5**0.5, 10) ** 2,
@@ -54,8 +56,7 @@ class Grid:
         self.closed = closed_chances(flat, np.resize(BUY_UPS, flat.shape[1]), capacity)
         self.shape = self.discount.shape[2], self.full.shape[2]
         self.revenues = self._revenues(discount_fare, full_fare)
-        # The same few thousand sales come again and again.
-        self.likelihood = lru_cache(4096)(self._likelihood)
+        self._kept: dict[tuple[int, ...], NDArray[np.float32]] = {}
 
     def _revenues(self, discount_fare: float, full_fare: float) -> Floats:
         """Equation (1) of Luo, Guo and Wang: the periods that stay below a limit, and those that reach it."""
@@ -69,7 +70,15 @@ class Grid:
             below += self._product(self.discount[limit], takings[0])
         return np.ascontiguousarray(revenues.reshape(len(revenues), -1).T)
 
-    def _likelihood(self, discount: int, full: int, closed: bool, buy_ups: int) -> NDArray[np.float32]:
+    def likelihood(self, *figures: int) -> NDArray[np.float32]:
+        """The chance of a period's figures in each scenario. The same few thousand come again and again."""
+        if (chances := self._kept.get(figures)) is None:
+            if len(self._kept) >= MOST_KEPT:
+                self._kept.clear()
+            chances = self._kept[figures] = self._likelihood(*figures)
+        return chances
+
+    def _likelihood(self, discount: int, full: int, closed: int, buy_ups: int) -> NDArray[np.float32]:
         """Equation (4) in each scenario. ``full`` counts the buy-ups too, and ``buy_ups`` is -1 if unseen."""
         late = self.full_tail if discount + full == self.capacity else self.full
         if not closed:
