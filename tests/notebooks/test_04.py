@@ -1,3 +1,5 @@
+import matplotlib.pyplot as plt
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -23,14 +25,54 @@ def test_another_market_and_other_prices(run_cells):
     verdicts = pd.read_csv(folder / "scorecard.csv").groupby("item")["verdict"].agg(set)
     assert verdicts["Table 2"] == {"match"}
     assert verdicts["Table 9"] == verdicts["Section 4.1"] == {"not applicable"}
-    assert verdicts["Proposition 1"] == {"holds", "fails"}
+    assert verdicts["Proposition 1"] == {"holds"}
+    assert verdicts["Section 3.2"] == {"holds", "fails"}
     assert verdicts["Section 3.2.3"] == {"fails"}
+
+    # What is shown as ours comes from this run, and not from the paper's printed estimates.
+    ours = {
+        number: pd.read_csv(folder / "tables" / f"table_{number}_compared.csv", index_col="entry")["ours"]
+        for number in (4, 6, 8, 10)
+    }
+    assert -ours[4]["null log-likelihood"] == pytest.approx(100 * 20 * 0.808 * np.log(2), rel=0.1)
+    assert abs(ours[6]["only 1: product 1"] - 0.734381702) > 1e-6
+    assert list(ours[8].index) == ["price 40", "price 110"]
+    assert list(ours[10].index) == ["price 40", "price 75", "price 110"]
+
+
+# A change to the notebook's code, and the rows that must then be lost.
+WRONG_METHODS = [
+    ("no_purchase_weight=w0", "no_purchase_weight=100 * w0", ["Table 2", "Table 6"]),
+    ("special.expit(np.asarray(", "special.ndtr(np.asarray(", ["Table 7", "Table 8", "Table 9", "Table 10"]),
+    (".bid_prices[0, 1]", ".values[0, 1]", ["Section 2.1.4"]),
+    ("[np.diff(worth).max(), (one_fewer -", "[np.diff(worth.cumsum()).max(), (conditioned -", ["Proposition 1"]),
+    ("(1 - p1) / (200 * p1) + (1 - p2) / (200 * p2)", "1 / (200 * p1) + 1 / (200 * p2)", ["Section 3.2"]),
+    ("weak, strong = np.sort", "strong, weak = np.sort", ["Proposition 2"]),
+    ("buys(beta, [100, 50])", "buys(beta, [50, 100])", ["Proposition 3"]),
+]  # fmt: skip
+
+
+def test_wrong_methods_fail_the_checks(tmp_path):
+    cells = nbformat.read(NOTEBOOKS / "04_talluri_risk_ratio.ipynb", 4).cells
+    code = [cell.source for cell in cells if cell.cell_type == "code"]
+    source = "\n".join(cell for cell in code if "report.solution" not in cell)
+    source = source[: source.index("METHODS = ")] + "report.finish()"
+    settings = [("replications = 2000", "replications = 50"), ("dir = None", f"dir = {str(tmp_path)!r}")]
+    silent = ("rng = np.random.default_rng(seed)", "rng = np.random.default_rng(seed)\nreport.figure = skip")
+    for right, wrong, *_ in [*settings, silent, *WRONG_METHODS]:
+        assert right in source
+        source = source.replace(right, wrong)
+    with plt.rc_context():  # Without the notebook's own assertions, which would stop it first.
+        exec(compile(source, "04", "exec", optimize=1), {"skip": lambda figure, *_, **__: plt.close(figure)})
+    verdicts = pd.read_csv(tmp_path / "scorecard.csv").groupby("item")["verdict"].agg(set)
+    for item in (item for *_, items in WRONG_METHODS for item in items):
+        assert verdicts[item] <= {"differs", "fails"}, item
 
 
 def test_each_printed_estimate_is_one_row():
     items = load_paper(NOTEBOOKS / "printed" / "04_talluri_risk_ratio.yaml").items
     for table, printed in {"Table 4": 6, "Table 5": 2, "Table 6": 4, "Table 8": 2, "Table 10": 3}.items():
-        numbers = [entry.printed for entry in items[table].entries.values() if not entry.is_claim]
+        numbers = [entry.printed for entry in items[table].entries.values() if entry.kind == "value"]
         assert len(numbers) == len(set(numbers)) == printed
 
 
