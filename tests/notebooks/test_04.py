@@ -45,11 +45,11 @@ WRONG_METHODS = [
     ("no_purchase_weight=w0", "no_purchase_weight=100 * w0", ["Table 2", "Table 6"]),
     ("special.expit(np.asarray(", "special.ndtr(np.asarray(", ["Table 7", "Table 8", "Table 9", "Table 10"]),
     (".bid_prices[0, 1]", ".values[0, 1]", ["Section 2.1.4"]),
-    ("[np.diff(worth).max(), (one_fewer -", "[np.diff(worth.cumsum()).max(), (conditioned -", ["Proposition 1"]),
+    ("np.diff(worth).max(), (one_fewer", "worth.max(), (conditioned", ["Proposition 1"]),
     ("(1 - p1) / (200 * p1) + (1 - p2) / (200 * p2)", "1 / (200 * p1) + 1 / (200 * p2)", ["Section 3.2"]),
     ("weak, strong = np.sort", "strong, weak = np.sort", ["Proposition 2"]),
     ("buys(beta, [100, 50])", "buys(beta, [50, 100])", ["Proposition 3"]),
-]  # fmt: skip
+]
 
 
 def test_wrong_methods_fail_the_checks(tmp_path):
