@@ -56,6 +56,12 @@ def test_every_figure_is_committed_with_alt_text_and_a_checksum(path, notebook):
     assert all(figure.metadata.rmlib.alt and "checksum" in figure.data["text/plain"] for figure in figures)
 
 
+def test_every_table_has_a_name_and_so_a_file(notebook):
+    tables = [one for one in outputs(notebook) if "<table" in one.get("data", {}).get("text/html", "")]
+    unnamed = [one for one in tables if not {"table", "totals"} & set(one.metadata.get("rmlib", {}))]
+    assert [one.data["text/plain"][:80] for one in unnamed] == []
+
+
 def test_every_parameter_is_explained_and_checked(path):
     notebook = read(path)
     assert all(notebook.meanings().values())

@@ -126,6 +126,18 @@ def test_long_formulas_and_wide_tables_scroll_on_a_phone(tab):
         assert frame.evaluate("frame => (frame.scrollLeft = 100, frame.scrollLeft)") == 100
 
 
+def test_on_a_phone_the_first_column_stays_and_the_contents_are_one_tap_away(tab):
+    tab.set_viewport_size(PHONE)
+    frame = tab.locator(".scroll:has(table)").last
+    before = frame.locator("td").first.bounding_box()["x"]
+    frame.evaluate("frame => frame.scrollLeft = 200")
+    assert frame.locator("td").first.bounding_box()["x"] == pytest.approx(before, abs=1)
+    tab.locator("footer").scroll_into_view_if_needed()
+    tab.locator("a.back").click()
+    tab.locator("#table-of-contents").wait_for(state="visible", timeout=10_000)
+    assert 0 <= tab.locator("#table-of-contents").bounding_box()["y"] < PHONE["height"]
+
+
 def test_a_link_from_the_index_opens_the_fold_that_hides_its_place(tab):
     assert not tab.get_by_text("It fails.").is_visible()
     tab.get_by_role("link", name="rm-notebooks").click()

@@ -17,6 +17,7 @@ from rmlib.report._notebook.shipped import NOTEBOOKS
 from rmlib.runner._pages import formulas, is_ours, write_index, write_page
 from rmlib.runner._pages.layout import Anchors
 from rmlib.runner._pages.prose import Prose
+from rmlib.runner._runs.run import rebuild_index
 
 
 class Parsed(HTMLParser):
@@ -195,7 +196,27 @@ def test_a_file_that_the_prose_names_is_linked_if_the_run_wrote_it(tmp_path):
     (tmp_path / "tables").mkdir()
     (tmp_path / "tables" / "limits.csv").touch()
     found = page(tmp_path, markdown("See `tables/limits.csv` and `tables/audit.csv`."))
-    assert found.all("a", "href") == ["tables/limits.csv"]
+    assert found.all("a", "href") == ["tables/limits.csv"] * 2  # and as a table that is not shown
+
+
+def test_a_table_links_to_its_data_and_to_the_cause_of_its_difference(tmp_path):
+    (tables := tmp_path / "01_a" / "tables").mkdir(parents=True)
+    for name in ("shown.csv", "shown.tex", "kept.csv"):
+        (tables / name).touch()
+    cells = [
+        code(
+            "score()", shown("text/html", "<p>1</p>", item="T", entries=["b"], table="shown"), tags=["audit"]
+        ),
+        code("plot()", figure("f")),
+    ]
+    scores = [score("T", row, "differs", f"The cause of the difference in row {row}.") for row in "ab"]
+    path = write_run(tmp_path, "01_a", cells, scores=scores) / "01_a.html"
+    found = Parsed(path)
+    assert '<a href="#cause-2">why it differs</a> <a href="tables/shown.csv">data' in path.read_text("utf-8")
+    assert found.all("section", "id") == ["cause-1", "cause-2"] and "T, b. The cause" in found.text
+    assert "tables/shown.tex" in found.all("a", "href") and "saved and not shown: kept" in found.text
+    assert '<a href="figures/f.png"><img' in path.read_text("utf-8")
+    assert "score()" in found.text and "score()" not in found.unfolded
 
 
 def test_links_follow_the_runs_that_the_folder_holds(tmp_path):
@@ -236,7 +257,7 @@ def test_a_shared_cause_is_given_once_and_each_row_leads_to_its_own_output(index
     for text in ("A misprint.", "from 1 to 2", "from 3 to 4", "a counterexample", "The limit never rises."):
         assert found.text.count(text) == 1
     places = [to.partition("#")[2] for to in found.all("a", "href") if ".html#" in to]
-    assert places[2:] == ["plot-figure-2-1", "result-table-2-1", "result-table-2-1-2", "result-lemma-1"]
+    assert places[2:] == ["plot-figure-2-1", "result-lemma-1", "result-table-2-1", "result-table-2-1-2"]
     assert found.all("img") == [{"src": "01_first/figures/figure_2_1.png", "alt": "A blue box."}]
 
 
@@ -257,3 +278,21 @@ def test_only_our_own_page_is_ours(index, tmp_path):
 def test_an_index_of_no_runs_says_so(tmp_path):
     write_index(tmp_path, [])
     assert "no complete run" in Parsed(tmp_path / "index.html").text
+
+
+def test_a_run_stored_without_the_column_counted_is_indexed_whole(tmp_path):
+    run = first(tmp_path)
+    stored = "".join(
+        f"{line.rpartition(',')[0]}\n" for line in (run / "scorecard.csv").read_text().splitlines()
+    )
+    (run / "scorecard.csv").write_text(stored)
+    record = {"format_version": 1, "status": "ok", "notebook": run.name, "files": ["scorecard.csv"]}
+    (run / "run.json").write_text(json.dumps(record))
+    write_index(tmp_path, [run])
+    (tmp_path / "scorecard.csv").write_text(stored)
+    rebuild_index(tmp_path)
+    assert (tmp_path / "scorecard.csv").read_text().split("\n")[1:-1] == [
+        f"{line},True" for line in stored.splitlines()[1:]
+    ]
+    assert "Table 2.1,partly reproduced" in (tmp_path / "items.csv").read_text()
+    assert (run / "scorecard.csv").read_text() == stored

@@ -31,7 +31,7 @@ def write_index(folder: Path, runs: Iterable[Path]) -> None:
         runs=found,
         papers=papers,
         figures={run: figures for run in found if (figures := run.figures())},
-        causes={run: causes for run in found if (causes := run.causes())},
+        differing=[run for run in found if run.causes],
         has_scorecard=(folder / "scorecard.csv").is_file(),
         items=items,
         sentence=sentence,
@@ -70,9 +70,11 @@ def _linked(run: Run, runs: list[Run]) -> str:
     return re.sub(r"(?s)<!--(top|bottom) links-->.*?<!--end-->", links, page)
 
 
-def _short(value: Any) -> str:
-    """A value as text, with a long decimal cut to six digits. The CSV files keep the rest."""
+def _short(value: Any, digits: int = 6) -> str:
+    """A value as text, with a long decimal cut short. The CSV files keep the rest."""
     text = str(value)
     if not re.fullmatch(r"-?\d+\.\d+(e[-+]\d+)?", text):
         return text
-    return f"{float(text):,.0f}" if 1e5 <= abs(float(text)) < 1e15 else f"{float(text):.6g}"
+    if 10 ** (digits - 1) <= abs(float(text)) < 1e15:
+        return f"{float(text):,.0f}"
+    return f"{float(text):.{digits}g}"

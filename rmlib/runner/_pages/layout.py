@@ -1,5 +1,6 @@
-"""What all pages share: the templates, the names of places, and how a page is saved."""
+"""What all pages share: the templates, the names of places, and how files are read and saved."""
 
+import csv
 import re
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from urllib.parse import unquote
 
 import jinja2
 
-from rmlib.report._output.text import write_whole
+from rmlib.report._output.text import inert, write_whole
 from rmlib.runner._pages import formulas
 
 TEMPLATES = jinja2.Environment(
@@ -23,7 +24,7 @@ class Anchors:
     """Hands out the ids of one page, each once."""
 
     def __init__(self) -> None:
-        self._taken = {"top"}
+        self._taken = {"top", "table-of-contents"}
 
     @staticmethod
     def slug(text: str) -> str:
@@ -58,3 +59,15 @@ def fill(template: str, **values: Any) -> str:
 
 def save(path: Path, page: str) -> None:
     write_whole(path, page.encode(errors="replace"))
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """A CSV file's rows, without the quote that keeps a spreadsheet from running text as a formula."""
+
+    def text(cell: str) -> str:
+        return cell[1:] if cell[:1] == "'" and inert(cell[1:]) == cell else cell
+
+    if not path.is_file():
+        return []
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return [{text(name): text(cell) for name, cell in row.items()} for row in csv.DictReader(file)]

@@ -9,12 +9,19 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from rmlib.runner._pages.layout import TEMPLATES, Anchors, fill, ids, save
-from rmlib.runner._pages.prose import Prose, code
+from rmlib.runner._pages.causes import causes
+from rmlib.runner._pages.layout import TEMPLATES, Anchors, fill, ids, read_rows, save
+from rmlib.runner._pages.prose import Prose, code, sentence
 from rmlib.runner._runs.notebook import is_report
 
 Node = Mapping[str, Any]
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_FOLDED = {
+    "checks": "Checks of the parameters",
+    "audit": "Code of the audit",
+    "answer-check": "Code of the check",
+    "folded": "Code",
+}
 _IMAGES = ("image/png", "image/jpeg", "image/svg+xml")
 
 
@@ -23,12 +30,24 @@ def write_page(notebook: Node, path: Path) -> None:
     path = Path(path)
     page = _Page(notebook, path)
     body = page.body()
-    places = ids(body) | {"top"}
+    places = ids(body) | {"top", *(f"cause-{n + 1}" for n in range(len(page.causes)))}
     body = re.sub(r'<a href="#([^"]*)"', lambda link: link[0] if link[1] in places else "<a", body)
     title = next((heading.markup for heading in page.prose.headings if heading.level == 1), None)
     contents = [heading for heading in page.prose.headings if heading.level in (2, 3)]
-    files = page.files(f"{path.stem}.ipynb", "summary.csv", "scorecard.csv")
-    save(path, fill("notebook.html", name=path.stem, title=title, contents=contents, body=body, files=files))
+    save(
+        path,
+        fill(
+            "notebook.html",
+            name=path.stem,
+            title=title,
+            contents=contents,
+            body=body,
+            files=page.files(f"{path.stem}.ipynb", "summary.csv", "scorecard.csv", "items.csv"),
+            unshown=page.unshown_tables(),
+            causes=page.causes,
+            sentence=sentence,
+        ),
+    )
 
 
 def marked_outputs(notebook: Node, anchors: Anchors) -> Iterator[tuple[Node, Node, str]]:
@@ -46,11 +65,22 @@ class _Page:
         anchors = Anchors()
         self._anchors = {id(output): anchor for output, _, anchor in marked_outputs(notebook, anchors)}
         self.prose = Prose(anchors)
+        self.causes = causes(read_rows(path.parent / "scorecard.csv"))
         self._is_report = is_report(path.stem)
+        self._tables: set[str] = set()
 
     def files(self, *names: str) -> dict[str, str]:
         """The address of each of these files that lies beside the page."""
         return {name: quote(name) for name in names if (self._folder / name).is_file()}
+
+    def forms(self, stem: str, **suffixes: str) -> dict[str, str]:
+        """By its label, the address of each form in which a table or figure was saved."""
+        found = {label: self.files(f"{stem}.{suffix}") for label, suffix in suffixes.items()}
+        return {label: address for label, files in found.items() for address in files.values()}
+
+    def unshown_tables(self) -> dict[str, dict[str, str]]:
+        names = sorted({path.stem for path in self._folder.glob("tables/*.csv")} - self._tables)
+        return {name: self.forms(f"tables/{name}", data="csv") for name in names}
 
     def body(self) -> str:
         parts = []
@@ -65,6 +95,10 @@ class _Page:
                 markup = "".join(markup for _, markup in group)
                 parts.append(_fold(label, markup, "source") if label else markup)
         body = re.sub(r"<code>((?:tables|figures)/\w[\w.-]*)</code>(?!</a>)", self._file_link, "".join(parts))
+        if self._is_report:  # its reader came for the answer
+            exercises = r'(?s)(<h2 id="exercises">.*?</h2>)(.*?)(?=<h2 |\Z)'
+            body = re.sub(exercises, lambda found: found[1] + _fold("Show them", found[2], "source"), body)
+        body = re.sub(r"(<th [^>]*>)([^<]*)", lambda found: found[1] + found[2].replace("_", "_<wbr>"), body)
         return body.replace("<table", '<div class="scroll"><table').replace("</table>", "</table></div>")
 
     def _file_link(self, named: re.Match[str]) -> str:
@@ -82,12 +116,31 @@ class _Page:
         for output in cell.get("outputs", []):
             if markup := self._output(output):
                 anchor = f' id="{self._anchors[id(output)]}"' if id(output) in self._anchors else ""
-                yield "", f'<div class="output"{anchor}>{markup}</div>\n'
+                yield "", f'<div class="output"{anchor}>{markup}{self._links(output)}</div>\n'
+
+    def _links(self, output: Node) -> str:
+        """From a table to its data, and from a difference to its cause."""
+        marks = output.get("metadata", {}).get("rmlib", {})
+        rows = {(marks.get("item"), entry) for entry in marks.get("entries", [])}
+        links = [
+            ("why it differs", f"#cause-{number}")
+            for number, cause in enumerate(self.causes, start=1)
+            if any((row["item"], row["entry"]) in rows for row in cause.rows)
+        ]
+        if len(links) > 1:
+            links = [(f"cause {number}", address) for number, (_, address) in enumerate(links, start=1)]
+        if "table" in marks:
+            self._tables.add(marks["table"])
+            links += self.forms(f"tables/{marks['table']}", data="csv", LaTeX="tex").items()
+        elif "totals" in marks:
+            links += self.forms("items", data="csv").items()
+        markup = " ".join(f'<a href="{address}">{label}</a>' for label, address in links)
+        return f'<p class="files">{markup}</p>' if links else ""
 
     def _label(self, tags: list[str]) -> str:
         if self._is_report:
             return "Parameters" if {"parameters", "injected-parameters"} & set(tags) else "Code"
-        return "Checks of the parameters" if "checks" in tags else ""
+        return next((label for tag, label in _FOLDED.items() if tag in tags), "")
 
     def _output(self, output: Node) -> str:
         if output["output_type"] == "error":
@@ -107,12 +160,8 @@ class _Page:
     def _figure(self, kind: str, content: str, metadata: Node) -> str:
         encoded = base64.b64encode(content.encode()).decode() if "svg" in kind else "".join(content.split())
         marks = metadata.get("rmlib", {})
-        forms = {"PNG": "png", "PDF": "pdf", "data": "csv"} if "figure" in marks else {}
-        files = {
-            label: address
-            for label, suffix in forms.items()
-            for address in self.files(f"figures/{marks['figure']}.{suffix}").values()
-        }
+        stem = f"figures/{marks.get('figure')}"
+        files = self.forms(stem, PNG="png", PDF="pdf", data="csv") if "figure" in marks else {}
         return TEMPLATES.get_template("figure.html").render(
             source=f"data:{kind};base64,{encoded}",
             alt=marks.get("alt", "A figure from the code above."),

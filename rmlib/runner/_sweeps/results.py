@@ -14,8 +14,7 @@ from rmlib.report._output.display import spell
 from rmlib.report._output.latex import tabular
 from rmlib.report._output.results import long_form
 from rmlib.report._output.text import write_csv, write_whole
-from rmlib.runner._pages.layout import fill
-from rmlib.runner._pages.runs import read_rows
+from rmlib.runner._pages.layout import fill, read_rows
 from rmlib.runner._runs import folders
 from rmlib.runner._runs.parallel import say
 from rmlib.runner._sweeps.plots import write_plots
