@@ -1,11 +1,15 @@
+from unittest.mock import Mock
+
 import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from support.buy_up_reference import cut_poisson, listing
 
 from rmlib import BuyUpModel, Scenario
+from rmlib.learning import buy_up_policies
 from rmlib.report._notebook.shipped import NOTEBOOKS
 
 OTHER_FLIGHT = {
@@ -30,41 +34,97 @@ def true_revenues():
     return np.array([listing(model, limit, False)[1][0] for limit in range(13)])
 
 
-def run_simulations(**parameters):
-    """Run the cells in this process, less the tables and propositions, which keep their own settings."""
-    names, skipping = {}, False
+def run(keep, names, **parameters):
+    """Run some of the cells in this process."""
     for cell in nbformat.read(NOTEBOOKS / "05_luo_guo_wang_softmax.ipynb", 4).cells:
-        if cell.cell_type == "markdown":
-            skipping = "### Tables 1 and 2" in cell.source or (skipping and "## 6." not in cell.source)
-        elif not skipping or cell.source.startswith("# experiment"):
+        tags = cell.metadata.get("tags", [])
+        if cell.cell_type == "code" and keep(cell.source, tags):
             exec(cell.source, names)
-            if "parameters" in cell.metadata.get("tags", []):
-                names |= parameters
+        if "parameters" in tags:
+            names |= parameters
+    return names
+
+
+def lesson_figures_and_headlines(source, tags):
+    wanted = ("# experiment", "report.figure(", "heat =", "worth =")
+    return "audit" not in tags or any(part in source for part in wanted)
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Drawing is half of the time, so keep only the words of each figure."""
+    words = []
+
+    def render(figure, format):
+        words.append({text.get_text() for text in figure.findobj(Text)})
+        return b""
+
+    monkeypatch.setattr("rmlib.report._notebook.page.render", render)
+    with plt.rc_context():
+        yield words
 
 
 @pytest.mark.slow
-def test_another_flight_with_a_policy_of_ones_own(tmp_path, monkeypatch):
-    monkeypatch.setattr("rmlib.report._notebook.page.render", lambda figure, format: b"")  # half of the time
-    (tmp_path / "mine.py").write_text("def always_two(seen):\n    return 2\n")
-    out, policy = tmp_path / "out", f"{tmp_path / 'mine.py'}:always_two"
-    with plt.rc_context():
-        run_simulations(**OTHER_FLIGHT, policy=policy, seed=3, output_dir=str(out))
+def test_another_flight_with_policies_of_ones_own(tmp_path, no_pictures):
+    (tmp_path / "mine.py").write_text("def always(seen, limit):\n    return limit\n")
+    out, names = tmp_path / "out", ["mine.py:always(limit=2)", "mine.py:always(limit=5)"]
+    policy = ",".join(str(tmp_path / name) for name in names)
+    run(lesson_figures_and_headlines, {}, **OTHER_FLIGHT, policy=policy, seed=3, output_dir=str(out))
 
     (summary,) = pd.read_csv(out / "summary.csv").to_dict("records")
     revenues = true_revenues()
+    losses = 4 * (revenues[1:].max() - revenues[[2, 5]])
     assert summary["clairvoyant_limit"] == 1 + revenues[1:].argmax()
-    assert summary["own_policy_lost"] == pytest.approx(4 * (revenues[1:].max() - revenues[2]))
-    assert summary["own_lead_over_softmax"] == pytest.approx(
-        summary["softmax_lost"] - summary["own_policy_lost"]
-    )
-    curves = pd.read_csv(out / "figures" / "figure_5b.csv")
-    assert set(curves.policy) == {"myopic", "SoftMax", "stock-less SoftMax", "own policy"}
+    assert [summary["own_policy_lost"], summary["own_policy_2_lost"]] == pytest.approx(losses)
+    assert summary["own_lead_over_softmax"] == pytest.approx(summary["softmax_lost"] - losses[0])
+    truths = pd.read_csv(out / "tables" / "every_truth.csv", index_col=0)
+    assert list(truths.loc["means 14 and 3, buy-up 0.4", names]) == pytest.approx(losses)
+    with_rivals = [words for words in no_pictures if "myopic" in words]
+    assert len(with_rivals) == 2 * 7  # a PNG and a PDF of each
+    assert all(set(names) <= words for words in with_rivals)
 
-    scores = pd.read_csv(out / "scorecard.csv")
-    assert set(scores[scores.item.str.startswith("Figure")].verdict) == {"not applicable"}
-    faster = scores[scores.entry.str.startswith("faster than")]
-    assert faster.entry.str.split(", ").str[-1].value_counts().to_dict() == {"by settling": 6, "by area": 6}
-    assert set(faster.basis) == {"inferred convention"}
+
+@pytest.fixture(scope="module")
+def measures():
+    """The audit's measures of convergence, without the runs that they judge."""
+    names = {"np": np, "pd": pd, "periods": 12, "report": Mock()}
+    return run(lambda source, _: "def settling(" in source or "def faster(" in source, names)
+
+
+@pytest.mark.parametrize(
+    ("first", "decay", "faster", "much"),
+    [(10, 0.7, False, False), (10, 0.8, False, False), (9, 0.7, True, False), (10, 0.4, True, True)],
+)
+def test_faster_and_much_faster_can_each_fail(measures, first, decay, faster, much):
+    shortfalls = {"mine": first * decay ** np.arange(12), "other": 10 * 0.7 ** np.arange(12)}
+    rows = [(name, t, 100 - gap) for name, gaps in shortfalls.items() for t, gap in enumerate(gaps, 1)]
+    race = Mock(history=pd.DataFrame(rows, columns=["policy", "period", "revenue"]), clairvoyant_revenue=100)
+    race.difference.return_value = pd.DataFrame({"standard_error": [0.01]})
+    assert [measures["faster"](race, "mine", "other", strong)[0] for strong in (False, True)] == [
+        faster,
+        much,
+    ]
+
+
+@pytest.mark.slow
+def test_the_claims_on_the_figures_fail_when_the_policies_are_wrong(tmp_path, no_pictures):
+    """Every kind of SoftMax is too cold to explore, and Thompson sampling is myopic."""
+    scored = ("def faster(", '"escapes"', '"myopic dips"', "def race(")
+    needed = ("# experiment", "def flights", "two_points =", "HALVES =", "stuck =", "def cooling", "run_")
+
+    def keep(source, tags):
+        if "audit" in tags:
+            return any(part in source for part in scored) or "report.finish()" in source
+        return {"parameters", "checks"} & set(tags) or any(part in source for part in needed)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(buy_up_policies.SoftMax, "__call__", lambda self, seen: buy_up_policies.myopic(seen))
+        patch.setattr(buy_up_policies, "thompson", buy_up_policies.myopic)
+        names = {"wrong": [], "few_paths": 500}
+        run(keep, names, paths=500, output_dir=str(tmp_path))
+    scores = pd.read_csv(tmp_path / "scorecard.csv").query("item.str.startswith('Figure')")
+    assert list(scores.query("verdict == 'holds'").entry) == ["myopic dips"]
+    assert (scores.verdict == "fails").sum() == 13
 
 
 def test_the_experiment_alone_when_softmax_is_cold(run_notebook):
