@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -11,19 +11,19 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from rmlib import _checks as checks
-from rmlib.advice._routes.evidence import METHODS, Row, audit, caveats, censoring, demands, listed, note
-from rmlib.advice._routes.history import MOST_SEATS, History, LeftOut, route_history
-from rmlib.advice._routes.levels import best_levels, revenue
-from rmlib.advice._routes.model import fit, quietest
-from rmlib.advice._routes.protection import answered, find_peers, protect
-from rmlib.advice._routes.ranges import bootstrap
+from rmlib.advice._routes.evidence import METHODS, Row, listed, note, season_notes
+from rmlib.advice._routes.history import MOST_SEATS, route_history
+from rmlib.advice._routes.regressors import LeftOut
+from rmlib.advice._routes.seasons import as_dates
+from rmlib.advice._routes.tables import route_tables
 from rmlib.errors import NotIdentifiedError
 
 __all__ = ["Advice", "advise"]
 
 REQUIRED = ("route", "departure", "fare_class", "fare", "sales", "sold_out")
 _COLUMNS = {
-    "routes": "departures classes correlation revenue cost_of_sales_as_demand resamples failed_resamples",
+    "routes": "departures classes correlation revenue cost_of_sales_as_demand resamples failed_resamples "
+    "fits",
     "protection": "segment fare_class fare protection booking_limit low high identified",
     "unknowns": "segment fare_class departures sold_out most_sold reason open_to",
     "cost": "segment fare_class protection sales_as_demand",
@@ -31,6 +31,9 @@ _COLUMNS = {
     "demand": "fare_class method mean sd identified",
     "audit": "fare_class reached_limit dearest_sold_out share low high target verdict",
     "notes": "topic note",
+    "changes": "segment fare_class present_limit booking_limit fitted_limit",
+    "calendar": "departure fare_class protection booking_limit held_back",
+    "sell_outs": "fare_class month departures sold_out predicted",
 }
 _CURVES = ["fare_class", "seats", *METHODS]
 
@@ -42,8 +45,9 @@ class Advice:
     Attributes
     ----------
     routes
-        A departure's expected revenue under the fit, and how much less it is with sales taken as demand.
-        Both leave out the weekdays whose levels are only lower bounds.
+        Whether the model ``fits`` the route's own history; if not, none of its levels is identified. Also a
+        departure's expected revenue under the fit, and how much less it is with sales taken as demand. Both
+        leave out the weekdays whose levels are only lower bounds.
     protection
         Levels for a class and all dearer ones, with 90% ranges. The cheapest class's is the whole cabin.
     unknowns
@@ -58,6 +62,13 @@ class Advice:
         McGill's check of past limits, with a 90% interval.
     notes
         Caveats. The topic "no levels" gives the reason for each route or coming departure that is left out.
+        The reader's notes come first, under the route "all" and the topic "check" or "file".
+    changes
+        Each cheaper class's booking limit, beside the present one and the fitted one, if that was held back.
+    calendar
+        On a route with seasons, the levels and limits for each date of the year ahead.
+    sell_outs
+        By class and month, the departures that sold out and how many the fit predicts.
     """
 
     routes: pd.DataFrame
@@ -69,6 +80,9 @@ class Advice:
     curves: pd.DataFrame
     audit: pd.DataFrame
     notes: pd.DataFrame
+    changes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    calendar: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sell_outs: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def summary(self) -> pd.DataFrame:
         """The answer in one table: the levels, their ranges and the limits, by route, segment and class."""
@@ -86,20 +100,22 @@ def advise(
     regressors: Sequence[str] = (),
     departures: pd.DataFrame | None = None,
     by_weekday: bool = True,
+    seasons: bool = True,
     resamples: int | None = None,
     seed: checks.Seed = 0,
     jobs: int = 1,
 ) -> Advice:
     """Demand, protection levels and an audit of past limits, for each route apart.
 
-    Demand is a censored regression (McGill 1989, eq. 5.13) on the square root of sales. Two classes are
-    fitted jointly, and the level is the least y with P(D1 > y | D2 >= C - y) <= f2 / f1 (eq. 3.7). More are
-    taken as independent (eq. 2.25). A route that cannot be fitted is named in the notes.
+    Demand is a censored regression (McGill 1989, eq. 5.13) on the square root of sales, fitted jointly for
+    the classes where the sales allow. With two, the level is the least y with P(D1 > y | D2 >= C - y) <=
+    f2 / f1 (eq. 3.7), and more follow the same rule on samples of demand. Cheaper classes are taken to book
+    first. A route that cannot be fitted is named in the notes.
 
     Parameters
     ----------
     sales
-        A table as ``read_sales`` gives.
+        A table as ``read_sales`` gives. Date objects and ISO text count as dates.
     capacity
         Seats to set the levels for. By default, the commonest value of each weekday in that column.
     regressors
@@ -108,8 +124,11 @@ def advise(
         Coming departures, as ``read_departures`` gives. Their levels replace the weekdays' on their routes.
     by_weekday
         Give each weekday its own mean, on a route with at least 28 dated departures.
+    seasons
+        Model the time of year, on a route with a year of dated departures. The weekdays' levels are then
+        for the four weeks after the last departure.
     resamples
-        Bootstrap samples of whole departures. By default 200, falling to 40 for a large table.
+        Bootstrap samples of runs of departures. By default 200, falling to 40 for a large table.
     jobs
         Routes to work on at once, or -1 for one on each core. The answer is the same.
 
@@ -147,17 +166,18 @@ def advise(
         capacity = checks.whole("capacity", capacity, at_least=1, at_most=MOST_SEATS)
     elif "capacity" not in sales:
         raise ValueError("the sales have no capacity column, so set capacity to the seats on each departure")
-    by_weekday, jobs = checks.flag("by_weekday", by_weekday), checks.whole("jobs", jobs, at_least=None)
-    if jobs == 0:
+    by_weekday, seasons = checks.flag("by_weekday", by_weekday), checks.flag("seasons", seasons)
+    if (jobs := checks.whole("jobs", jobs, at_least=None)) == 0:
         raise ValueError("jobs must be at least 1, or -1 for one on each core, not 0")
     if resamples is None:  # a route's fixed work takes about as long as 700 more rows would
         resamples = int(np.clip(3e6 // (len(sales) + 700 * sales["route"].nunique()), 40, 200))
     resamples = checks.whole("resamples", resamples, at_least=20, at_most=10_000)
-    options = capacity, regressors, by_weekday, resamples, checks.seed_sequence(seed)
+    options = capacity, regressors, by_weekday, seasons, resamples, checks.seed_sequence(seed)
 
     tables = dict(list(sales.groupby("route", observed=True)))
     coming = sales[["route", "departure"]].iloc[:0] if departures is None else departures
-    ahead = dict(list(coming.groupby("route", observed=True)))
+    spelling = {route: _past_spelling(route, list(tables)) for route in coming["route"].unique()}
+    ahead = dict(list(coming.groupby(coming["route"].map(spelling), observed=True)))
     if list(ahead) == ["all"]:  # a file without routes is meant for every route
         ahead = dict.fromkeys(tables, coming)
     elif ahead and not ahead.keys() & tables.keys():
@@ -178,8 +198,16 @@ def advise(
     if not found["routes"]:
         causes = listed([f"Route {row['route']!r}: {row['note']}" for row in found["notes"]], most=3)
         raise NotIdentifiedError(f"no route can be fitted. {causes}")
+    read = [
+        text for table in (sales, departures) if table is not None for text in table.attrs.get("notes", ())
+    ]
+    found["notes"][:0] = [
+        {"route": "all"} | note("check" if t.startswith("Check ") else "file", t) for t in read
+    ]
     frames = {name: pd.DataFrame(found[name], columns=["route", *names[name]]) for name in names}
-    return Advice(**frames | {"unknowns": frames["unknowns"].astype({"open_to": "Int64"})})
+    frames["unknowns"] = frames["unknowns"].astype({"open_to": "Int64"})
+    frames["changes"] = frames["changes"].astype({"present_limit": "Int64"})
+    return Advice(**frames)
 
 
 def _checked(what: str, table: Any, keys: Sequence[str], regressors: list[str]) -> pd.DataFrame:
@@ -189,6 +217,8 @@ def _checked(what: str, table: Any, keys: Sequence[str], regressors: list[str]) 
     for name in (*keys, *regressors):
         if name not in table:
             raise ValueError(f"{what} has no column {name!r}. It has {listed(list(map(str, table)), 30)}")
+        if name in table.attrs.get("faults", {}):
+            raise ValueError(table.attrs["faults"][name])
         if list(table).count(name) > 1:
             raise ValueError(f"{what} has more than one column {name!r}")
         if name in keys and table[name].isna().any():
@@ -206,12 +236,24 @@ def _checked(what: str, table: Any, keys: Sequence[str], regressors: list[str]) 
     )
 
 
+def _past_spelling(route: Any, past: list[Any]) -> Any:
+    """The one past route that differs from this only in case and spaces, or else the route as it is."""
+    key, *keys = ("".join(str(name).casefold().split()) for name in (route, *past))
+    return past[keys.index(key)] if keys.count(key) == 1 else route
+
+
+def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
+    as_names = table.attrs.get("date_order") == "text"
+    return table if as_names else table.assign(departure=as_dates(table["departure"]))
+
+
 def _advise_route(
     table: pd.DataFrame,
     coming: pd.DataFrame,
     capacity: int | None,
     regressors: list[str],
     by_weekday: bool,
+    seasons: bool,
     resamples: int,
     seed: np.random.SeedSequence,
 ) -> dict[str, list[Row]]:
@@ -219,54 +261,10 @@ def _advise_route(
     free = table.groupby("fare_class", observed=True)["fare"].transform("mean") <= 0
     text = "has no fare, so it is left out. Take any seats that it is owed off the capacity."
     notes = [note("no fare", f"{name} {text}") for name in sorted(set(table["fare_class"][free]))]
+    table, coming = _with_dates(table[~free]), _with_dates(coming)
     try:
-        history = route_history(table[~free], coming, capacity, regressors, by_weekday)
+        history = route_history(table, coming, capacity, regressors, by_weekday, seasons)
     except LeftOut as reason:
         return {"notes": [*notes, note("no levels", f"It is left out, because {reason}.")]}
-    tables = _tables(history, resamples, seed)
-    return tables | {"notes": notes + tables["notes"]}
-
-
-def _tables(history: History, resamples: int, seed: np.random.SeedSequence) -> dict[str, list[Row]]:
-    model = fit(history)
-    peers = find_peers(history, model)
-    floor, ranges = best_levels(history, model, peers), bootstrap(history, model, resamples, seed)
-    levels = np.maximum(floor, best_levels(history, quietest(history, model, peers), peers))
-    shown, notes = answered(history, ranges)
-    protection, unknowns = protect(history, model, peers, shown, levels, floor, ranges)
-
-    # The same regression, told that nothing sold out, so that the difference is due to censoring alone.
-    naive = best_levels(history, fit(replace(history, sold_out=~history.open)), peers)
-    past = range(history.past_segments)
-    # Where a level is only a lower bound, nobody knows what it earns.
-    known = [s for s in past if not np.isnan(model.mean[s, :-1]).any()]
-    earned = [[revenue(history, model, s, peers[s], y[s]) for y in (levels, naive)] for s in known]
-    weights = np.bincount(history.segment)[known]
-    ours, theirs = np.average(earned, axis=0, weights=weights) if known else (np.nan, np.nan)
-    cost = [
-        {"segment": history.segments[s], "fare_class": history.classes[k]}
-        | {"protection": levels[s, k], "sales_as_demand": naive[s, k]}
-        for s, k in np.ndindex(levels[past].shape)
-    ]
-    joint = model.correlation[past][~np.isnan(model.correlation[past])]
-    route = {
-        "departures": history.size,
-        "classes": len(history.classes),
-        "correlation": joint.mean() if joint.size else np.nan,
-        "revenue": ours,
-        "cost_of_sales_as_demand": np.maximum(ours - theirs, 0),
-        "resamples": resamples,
-        "failed_resamples": ranges.failed.any(axis=1).sum(),
-    }
-    moments, curves = demands(history, model, peers)
-    return {
-        "routes": [route],
-        "protection": protection,
-        "unknowns": unknowns,
-        "cost": cost,
-        "classes": list(censoring(history)),
-        "demand": moments,
-        "curves": curves,
-        "audit": list(audit(history)),
-        "notes": [*notes, *caveats(history, model)],
-    }
+    tables = route_tables(history, resamples, seed)
+    return tables | {"notes": [*notes, *tables["notes"], *season_notes(history, seasons)]}

@@ -24,6 +24,14 @@ def test_nested_booking_limits_reveal_the_dearest_classs_sell_outs(tmp_path):
     assert advice.protection.equals(advise(table, by_weekday=False, resamples=20).protection)
 
 
+def test_an_error_cell_is_refused_only_in_a_regressor_that_is_used():
+    table = book(np.random.default_rng(0).poisson([20, 82], (40, 2)), FARES, 100, [19])
+    sales = rmlib.read_sales(table.assign(searches=["90", "90", "#N/A", *["100"] * 77]))
+    assert advise(sales, resamples=20).routes.fits[0]
+    with pytest.raises(ValueError, match="row .*searches.*#N/A"):
+        advise(sales, regressors=["searches"])
+
+
 def test_rows_without_sales_that_an_export_left_out_are_never_dropped_in_silence(tmp_path):
     table = book(np.random.default_rng(0).poisson([0.5, 30], (400, 2)), FARES, 60, [10])
     table[table.sales > 0].to_csv(path := tmp_path / "sales.csv", index=False)

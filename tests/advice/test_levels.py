@@ -9,9 +9,10 @@ from scipy import stats
 from support.simulated_sales import WEEKDAYS, book
 
 import rmlib
+from rmlib.advice._routes.fitting import ROOT, fit
 from rmlib.advice._routes.history import route_history
 from rmlib.advice._routes.levels import fitted_levels, revenue
-from rmlib.advice._routes.model import ROOT, Model, fit
+from rmlib.advice._routes.model import Model
 from rmlib.advice.routes import advise
 from rmlib.demand import joint_normal_probabilities
 
@@ -19,7 +20,7 @@ TWO = {"Y": 200, "M": 80}
 
 
 def history_of(table, capacity=None):
-    return route_history(table, table[["departure"]][:0], capacity, [], False)
+    return route_history(table, table[["departure"]][:0], capacity, [], False, False)
 
 
 def correlated(rho, n, mean=(30, 70), sd=(9, 20)):
@@ -44,7 +45,7 @@ def test_one_class_is_scipys_censored_normal_on_square_roots():
 )
 def test_two_classes_get_the_limit_and_revenue_of_discount_limit(mean, sd, rho, ratio, capacity):
     history = history_of(book(np.ones((7, 2)), {"Y": 1, "M": ratio}, 9, [4]), capacity)
-    model = Model(ROOT, np.array([mean]), np.array([sd]), np.array([rho]), np.empty(0))
+    model = Model(ROOT, np.array([mean]), np.array([sd]), np.array([[rho]]))
     edges = (np.r_[-np.inf, np.sqrt(np.arange(1, capacity + 2)), np.inf][:, None] - mean) / sd
     joint = joint_normal_probabilities(edges[:, 1], edges[:, 0], rho)
     best = rmlib.discount_limit(joint, capacity=capacity, discount_fare=ratio, full_fare=1)
@@ -79,10 +80,10 @@ def test_closed_discounts_neither_move_the_joint_fit_nor_lose_the_full_fares_dep
     z = np.sqrt(np.rint(demand).clip(min=0) + 0.5)
     assert model.mean[0, 0] == pytest.approx(z[:, 0].mean(), abs=0.01)
     assert model.mean[0, 1] == pytest.approx(z[:, 1].mean(), abs=0.1)
-    assert model.correlation[0] == pytest.approx(0.5, abs=0.1)
+    assert model.correlation[0, 0] == pytest.approx(0.5, abs=0.1)
 
 
-def test_four_classes_come_close_to_the_optimum_and_say_that_they_are_independent():
+def test_four_classes_come_close_to_the_optimum():
     means, fares = [8, 20, 30, 90], {"F": 500, "Y": 300, "M": 180, "Q": 90}
     demand = np.random.default_rng(0).poisson(means, (500, 4))
     advice = advise(book(demand, fares, 100, [8, 27, 58]), by_weekday=False, resamples=20)
@@ -90,7 +91,52 @@ def test_four_classes_come_close_to_the_optimum_and_say_that_they_are_independen
     rows = advice.protection
     assert rows.protection.tolist() == pytest.approx([*best, 100], abs=1)
     assert rows.booking_limit.tolist() == [100, *(100 - rows.protection[:-1])]
-    assert "independence" in set(advice.notes.topic)
+    assert "independence" not in set(advice.notes.topic)
+
+
+@given(
+    classes=st.integers(3, 5),
+    rho=st.floats(-0.15, 0.9),
+    load=st.floats(0.6, 1.6),
+    seed=st.integers(0, 99),
+)
+def test_many_classes_earn_what_dependent_protection_does_on_the_same_samples(classes, rho, load, seed):
+    rng, pairs = np.random.default_rng(seed), classes * (classes - 1) // 2
+    fares, mean = np.cumprod(rng.uniform(0.4, 0.9, classes)), rng.uniform(3, 7, (1, classes))
+    model, capacity = Model(ROOT, mean, mean / 6, np.full((1, pairs), rho)), int((mean**2).sum() / load)
+    levels = fitted_levels(fares, np.array([capacity]), model)[0]
+    demand = model.samples(np.array([0]))[:, 0].T
+    sales = book(demand, dict(enumerate(fares)), capacity, levels)
+    best = rmlib.dependent_protection(fares, demand, capacity).revenue
+    assert (sales.sales * sales.fare).sum() / len(demand) == pytest.approx(best, rel=1e-3)
+
+
+def three_correlated(n, seed=0):
+    mean = np.array([25, 45, 70])
+    return mean * (
+        1 + 0.3 * np.random.default_rng(seed).multivariate_normal([0] * 3, 0.8 + 0.2 * np.eye(3), n)
+    )
+
+
+def test_three_correlated_classes_are_fitted_and_controlled_jointly():
+    fares, truth = {"F": 300, "Y": 180, "M": 90}, np.rint(three_correlated(20_000, seed=1)).clip(min=0)
+    advice = advise(book(three_correlated(1000), fares, 140, [25, 70]), by_weekday=False, resamples=20)
+    best = rmlib.dependent_protection(list(fares.values()), truth, 140).protection
+    apart = rmlib.optimal_protection(list(fares.values()), stats.norm([25, 45, 70], [7.5, 13.5, 21]), 140)
+    most, ours, theirs = (
+        book(truth, fares, 140, levels).eval("sales * fare").sum()
+        for levels in (best, advice.protection.protection[:2], apart)
+    )
+    assert most - ours < (most - theirs) / 5  # and theirs are from the true margins
+    assert advice.routes.correlation[0] == pytest.approx(0.8, abs=0.05)
+
+
+def test_too_few_rows_for_the_correlations_leave_the_classes_independent_and_say_so():
+    advice = advise(book(three_correlated(12), {"F": 3, "Y": 2, "M": 1}, 160, [25, 70]), resamples=20)
+    assert np.isnan(advice.routes.correlation[0]) and advice.protection.protection[0] == pytest.approx(
+        22, abs=5
+    )
+    assert "F, Y, M" in advice.notes.set_index("topic").note["independence"]
 
 
 def test_the_cost_of_sales_as_demand_is_the_true_loss_and_nothing_without_censoring():
@@ -116,6 +162,18 @@ def test_a_year_of_skewed_demand_loses_under_one_percent_on_each_weekday():
         flight = [200, 80], [demand, stats.norm(99, 0)], 60
         best = rmlib.expected_revenue(*flight, rmlib.optimal_protection(*flight))
         assert rmlib.expected_revenue(*flight, [level]) > 0.99 * best
+
+
+def test_runs_of_busy_days_widen_the_ranges():
+    rng = np.random.default_rng(0)
+    in_runs = rng.poisson(rng.normal(100, 20, 26).repeat(14))
+
+    def width(full):
+        table = book(np.column_stack([full, np.full(364, 999)]), TWO, 300, [200])
+        row = advise(table, by_weekday=False, resamples=100).protection.iloc[0]
+        return row.high - row.low
+
+    assert width(in_runs) > 2 * width(rng.permutation(in_runs))
 
 
 @pytest.mark.parametrize(("cap", "identified"), [(40, True), (20, False)])

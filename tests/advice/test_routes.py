@@ -48,7 +48,48 @@ def test_weekdays_need_28_dated_departures():
     assert dearest(quick(capped(20, 40, days=28))).index.tolist() == WEEKDAYS
     short = quick(capped(20, 40, days=27))
     assert dearest(short).index.tolist() == ["all"] and "27 departures" in notes(short, "short history")
-    assert dearest(quick(capped(20, 40).astype({"departure": str}))).index.tolist() == ["all"]
+    named = quick(capped(20, 40).assign(departure=lambda table: "day " + table.departure.astype(str)))
+    assert dearest(named).index.tolist() == ["all"] and "not dates" in notes(named, "seasons unknown")
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda dates: dates.dt.date,
+        lambda dates: dates.astype(str),
+        lambda dates: dates.astype(str).astype("category"),
+        lambda dates: dates.dt.strftime("%Y-%m-%dT00:00+09:00"),
+        lambda dates: dates.dt.tz_localize("Europe/Lisbon"),
+        lambda dates: dates.dt.to_period("D"),
+    ],
+)
+def test_dates_are_dates_however_they_are_held(written):
+    table, ahead = capped([10, 20, 30, 10, 20, 30, 40], 50, days=35), coming(other=[1, 2])
+    other, later = (one.assign(departure=written(one.departure)) for one in (table, ahead))
+    assert_same(quick(other, departures=later), quick(table, departures=ahead))
+
+
+def test_one_bad_date_is_refused_and_does_not_pool_the_weekdays():
+    table = capped(20, 40).astype({"departure": str}).replace("2024-02-28", "2024-02-30")
+    with pytest.raises(ValueError, match="holds dates, but also '2024-02-30'"):
+        quick(table)
+
+
+def test_a_fare_of_0_is_left_out_of_the_mean_fare():
+    table = capped(20, 40)
+    assert quick(table.assign(fare=table.fare.mask(table.index % 3 == 0, 0))).classes.fare.tolist() == [
+        200,
+        80,
+    ]
+
+
+def test_the_present_limit_is_the_latest_of_its_weekday_and_only_where_the_table_gives_it():
+    held = np.where(np.arange(56) < 42, 20, 25 + np.arange(56) % 7)[:, None]
+    table = book(np.random.default_rng(0).poisson([20, 75], (56, 2)), TWO, 100, held)
+    limits = table.drop(columns="available").assign(booking_limit=(100 - held * [0, 1]).ravel())
+    for one in (table, limits):
+        assert quick(one).changes.present_limit.tolist() == [75, 74, 73, 72, 71, 70, 69]
+    assert quick(table.drop(columns="available")).changes.present_limit.isna().all()
 
 
 def test_a_level_above_the_sales_is_marked_and_opening_as_advised_reveals_it():
@@ -62,6 +103,7 @@ def test_a_level_above_the_sales_is_marked_and_opening_as_advised_reveals_it():
 @pytest.mark.parametrize(("sold_out", "identified"), [(40, True), (41, False)])
 def test_identified_turns_where_kaplan_meier_stops_reaching_the_fare_ratio(sold_out, identified):
     full = np.r_[np.resize([12, 14, 15, 16, 17, 18, 19], 100 - sold_out), np.full(sold_out, 20)]
+    np.random.default_rng(0).shuffle(full)
     advice = quick(book(np.column_stack([full, np.full(100, 999)]), TWO, 100, [20]), by_weekday=False)
     assert advice.protection.identified[0] == identified
 
@@ -134,7 +176,7 @@ def test_a_bad_middle_class_spares_the_level_above_it():
     assert rows.protection[0] == pytest.approx(10, abs=1) and 30 <= rows.low[1] == rows.protection[1] <= 40
 
 
-def test_a_weekday_with_one_departure_is_not_vouched_for():
+def test_a_weekday_with_one_departure_is_not_identified():
     table = capped(20, 40)
     advice = quick(table[(table.departure.dt.day_of_week < 6) | (table.index < 14)])
     assert advice.unknowns[["segment", "reason"]].values.tolist() == [["Sunday", "too few departures"]]
@@ -207,7 +249,8 @@ def test_coming_departures_follow_their_regressors(weather):
     assert rows.identified.tolist() == [True, True, True, False, False] and (rows.booking_limit == 90).all()
     assert rows.loc["2025-01-09", ["low", "high"]].tolist() == [42, 90]
     assert advice.unknowns.reason.tolist() == ["always sold out", "unusual regressors"]
-    assert "2025-01-10" in notes(advice, "no levels")
+    assert "2025-01-10" in notes(advice, "no levels") and "2025-01-11" in notes(advice, "unusual regressors")
+    assert rows.protection["2025-01-11"] == 42 < rows.high["2025-01-11"]  # the most that was ever sold
 
 
 def test_constant_duplicated_and_huge_regressors_change_nothing(weather):
@@ -228,7 +271,7 @@ def test_without_coming_departures_a_level_allows_for_the_spread_of_the_regresso
 
 def test_coming_departures_go_to_their_own_route_or_to_all():
     table = pd.concat([capped([10, 30], 50, route="a"), capped(20, 50, route="b")])
-    ahead = coming(route=["a", "z"])
+    ahead = coming(route=[" A", "z"])
     advice = quick(table, departures=ahead)
     assert dearest(advice).index.tolist() == ["2025-01-06", *WEEKDAYS] and "no past" in notes(
         advice, "no levels"
@@ -253,6 +296,7 @@ def test_coming_departures_go_to_their_own_route_or_to_all():
         ({"fare": np.nan}, {}, "empty cell in the column 'fare'"),
         ({}, {"capacity": 0}, "capacity must be at least 1"),
         ({}, {"by_weekday": "False"}, "by_weekday must be True or False"),
+        ({}, {"seasons": "no"}, "seasons must be True or False"),
         ({}, {"jobs": 0}, "jobs must be at least 1"),
         ({}, {"resamples": 5}, "resamples must be at least 20"),
     ],
@@ -282,7 +326,7 @@ def test_an_impossible_value_is_an_error_and_not_a_route_left_out(column, value,
 
 
 def test_a_bug_is_not_taken_for_a_refusal(monkeypatch):
-    monkeypatch.setattr("rmlib.advice.routes.audit", lambda history: int("a bug"))
+    monkeypatch.setattr("rmlib.advice._routes.tables.audit", lambda history: int("a bug"))
     with pytest.raises(ValueError, match="^invalid literal"):
         quick(capped(20, 24))
 

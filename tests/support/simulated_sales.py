@@ -6,8 +6,8 @@ import pandas as pd
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 
 
-def book(demand, fares, capacity, protection, *, route="all"):
-    """A table of daily sales from a Monday on, when the cheapest class books first under nested limits.
+def book(demand, fares, capacity, protection, *, route="all", start="2024-01-01"):
+    """Daily sales, by default from a Monday on, when the cheapest class books first under nested limits.
 
     ``demand`` is shaped (departures, classes) and ``fares`` maps names to fares, both dearest first.
     """
@@ -21,7 +21,7 @@ def book(demand, fares, capacity, protection, *, route="all"):
         left = left - sales
         part = {
             "route": route,
-            "departure": pd.date_range("2024-01-01", periods=len(demand)),
+            "departure": pd.date_range(start, periods=len(demand)),
             "fare_class": name,
             "fare": float(fare),
             "sales": sales,
@@ -33,21 +33,24 @@ def book(demand, fares, capacity, protection, *, route="all"):
     return pd.concat(parts).sort_values("departure", kind="stable", ignore_index=True)
 
 
-def example_sales(truth, days=182, seed=0):
+def example_sales(truth, seed=0):
     """The example file, from the normal demands in sales_truth.csv.
 
     ``searches`` is an index of interest, known in advance, which explains part of the dearest class's demand.
+    ``season`` is the share by which a mean rises on day 205 of the year, and falls half a year later. Fares
+    move by the mean of those shares.
     """
     rng, tables = np.random.default_rng(seed), []
-    weekday = np.arange(days) % 7
-    for route, past_protection in {"Coast": [35], "Hills": [20, 66]}.items():
-        rows = truth[truth.route == route]
+    for route, weeks, past_protection in (("Coast", 26, [35]), ("Hills", 26, [20, 66]), ("Isles", 78, [30])):
+        rows, days = truth[truth.route == route], 7 * weeks
+        dates = pd.date_range(end="2024-06-30", periods=days)
+        weekday, wave = dates.day_of_week, np.cos(2 * np.pi * (dates.day_of_year.to_numpy() - 205) / 365.25)
         fares = rows.groupby("fare_class", sort=False).fare.first()
-        mean, sd = (
+        mean, sd, season = (
             rows.pivot(index="segment", columns="fare_class", values=name)
             .loc[WEEKDAYS, fares.index]
             .to_numpy()
-            for name in ("mean", "sd")
+            for name in ("mean", "sd", "season")
         )
         capacity, rho = rows.capacity.iloc[0], rows.correlation.iloc[0]
         z = rng.standard_normal((days, len(fares)))
@@ -56,7 +59,9 @@ def example_sales(truth, days=182, seed=0):
         protection = np.tile(past_protection, (days, 1))
         if route == "Hills":
             protection[rng.choice(days, 3, replace=False), -1] = capacity  # the cheapest class stayed closed
-        table = book(mean[weekday] + sd[weekday] * z, fares.to_dict(), capacity, protection, route=route)
-        table["fare"] = np.rint(table.fare * rng.uniform(0.96, 1.04, len(table))).astype(int)
+        demand = mean[weekday] * (1 + season[weekday] * wave[:, None]) + sd[weekday] * z
+        table = book(demand, fares.to_dict(), capacity, protection, route=route, start=dates[0])
+        fare = table.fare * (1 + season.mean() * wave.repeat(len(fares)))
+        table["fare"] = np.rint(fare * rng.uniform(0.96, 1.04, len(table))).astype(int)
         tables.append(table.assign(searches=searches.repeat(len(fares))))
     return pd.concat(tables, ignore_index=True).drop(columns="sold_out")

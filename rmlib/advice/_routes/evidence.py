@@ -1,15 +1,19 @@
 """What the sales show beside the levels: censoring, demand by four methods, McGill's audit, and caveats."""
 
+from calendar import month_name
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from rmlib._checks import Floats, Ints
+from rmlib.advice._routes import seasons
+from rmlib.advice._routes.fitting import Fit, span
 from rmlib.advice._routes.history import FEWEST_FOR_WEEKDAYS, History
 from rmlib.advice._routes.levels import demand
-from rmlib.advice._routes.model import TAIL, Model, span
+from rmlib.advice._routes.model import TAIL, Model
 from rmlib.estimation.kaplan_meier import kaplan_meier
 from rmlib.estimation.max_entropy import max_entropy
 
@@ -17,8 +21,10 @@ from rmlib.estimation.max_entropy import max_entropy
 Row = dict[str, Any]
 METHODS = ("censored regression", "sales as demand", "Kaplan-Meier", "maximum entropy")
 CURVE_POINTS = 150
-#: A regression's mean counts as identified if the sales place at least this share of demand.
+#: A regression's mean counts as identified if the sales place at least this share of each weekday's demand.
 PLACED = 0.25
+#: Fares are pointed out if a class's dearest month is this many times its cheapest.
+FARE_SWING = 1.25
 
 
 def unplaced(history: History, fare_class: int, rows: Ints) -> float:
@@ -41,12 +47,12 @@ def censoring(history: History) -> Iterator[Row]:
         }
 
 
-def demands(history: History, model: Model, peers: list[list[Ints]]) -> tuple[list[Row], list[Row]]:
+def demands(history: History, model: Model, fits: bool) -> tuple[list[Row], list[Row]]:
     """Each class's demand on the departures on which it was open: its moments, and its curves."""
     moments, curves = [], []
     for k, name in enumerate(history.classes):
         rows = np.flatnonzero(history.open[:, k])
-        estimates = _estimates(history, model, k, rows, [of_segment[k] for of_segment in peers])
+        estimates = _estimates(history, model, k, rows, fits)
         for method in METHODS:
             row: Row = {"fare_class": name, "method": method, "identified": False}
             if method in estimates:
@@ -63,7 +69,7 @@ def demands(history: History, model: Model, peers: list[list[Ints]]) -> tuple[li
 
 
 def _estimates(
-    history: History, model: Model, k: int, rows: Ints, peers: list[Ints]
+    history: History, model: Model, k: int, rows: Ints, fits: bool
 ) -> dict[str, tuple[Floats, bool]]:
     """For each method that has an answer, its probabilities and whether their mean is identified."""
     if not len(rows):
@@ -74,16 +80,20 @@ def _estimates(
         "sales as demand": (np.bincount(sales) / len(sales), not sold_out.any())
     }
     if not sold_out.all():
-        placed = 1 - unplaced(history, k, rows)
         # After any sell-out, the tail of these two hangs on the assumed top or on a few departures.
         estimates["Kaplan-Meier"] = kaplan_meier(sales, sold_out, max_demand=top), not sold_out.any()
         estimates["maximum entropy"] = max_entropy(sales, sold_out, max_demand=top), not sold_out.any()
-        used = [s for s in range(history.past_segments) if len(peers[s])]
+        peers = {s: rows[history.segment[rows] == s] for s in np.unique(history.segment[rows]).tolist()}
+        used = list(peers)
         if (fitted := ~np.isnan(model.mean[used, k])).any():
             seats = int(max(top, np.nanmax(model.exceeded(1e-9)[used, k])))
             mixture = sum(len(peers[s]) * demand(history, model, s, k, peers[s], seats) for s in used)
             complete = fitted.all() and span(history.design, rows[~sold_out])[1][rows].all()
-            estimates["censored regression"] = mixture / np.sum(mixture), bool(complete and placed >= PLACED)
+            placed = 1 - max(unplaced(history, k, some) for some in peers.values())
+            estimates["censored regression"] = (
+                mixture / np.sum(mixture),
+                bool(fits and complete and placed >= PLACED),
+            )
     return estimates
 
 
@@ -117,7 +127,30 @@ def listed(names: list[str], most: int = 7) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
-def caveats(history: History, model: Model) -> Iterator[Row]:
+def season_notes(history: History, wanted: bool) -> Iterator[Row]:
+    """What time of year the levels are for, and whether fares move with it."""
+    if history.seasonal:
+        first, last = seasons.days_after(history.departures, seasons.NEXT_DAYS)[[0, -1]]
+        text = f"The weekday levels are for the four weeks after the last departure, {first:%Y-%m-%d} to"
+        yield note("seasons", f"{text} {last:%Y-%m-%d}. The calendar has the later dates.")
+    elif wanted:
+        cause = "cover less than a year, or are too few" if history.dated else "are not dates"
+        text = f"Seasons are unknown, as the departures {cause}"
+        yield note("seasons unknown", f"{text}. The levels may not suit another time of year.")
+    if history.dated:
+        monthly = pd.DataFrame(history.paid, columns=history.classes).groupby(history.departures.month)
+        fares = monthly.mean().where(monthly.count() >= 4)
+        if (swing := (fares.max() / fares.min()).fillna(1)).max() > FARE_SWING:
+            own = fares[name := swing.idxmax()]
+            low, high = (f"{own[m]:,.0f} in {month_name[m]}" for m in (own.idxmin(), own.idxmax()))
+            yield note(
+                "seasonal fares",
+                f"Fares vary by season: {name} averaged {low} and {high}. The levels use each class's mean "
+                "fare, so they are off in months when the fares stand in other proportions.",
+            )
+
+
+def caveats(history: History, fit: Fit, model: Model) -> Iterator[Row]:
     """What a reader of this route's levels should know."""
     classes, past = history.classes, history.past_segments
     if history.size < FEWEST_FOR_WEEKDAYS:
@@ -126,15 +159,20 @@ def caveats(history: History, model: Model) -> Iterator[Row]:
         )
     if len(classes) == 1:
         yield note("one class", "With one class there is nothing to protect, so it may sell the whole cabin.")
-    if len(classes) > 2:
-        yield note(
-            "independence", f"The demands of the {len(classes)} classes are assumed to be independent."
-        )
-    alone = [history.segments[s] for s in range(past) if np.isnan(model.correlation[s])]
-    if len(classes) == 2 and alone:
-        where = "" if len(alone) == past else f" for {listed(alone)}"
+    apart = np.isnan(model.correlation[:past])
+    days = [history.segments[s] for s in np.flatnonzero(apart.any(axis=1))]
+    where = "" if len(days) == past else f" for {listed(days)}"
+    if len(classes) == 2 and days:
         text = f"The sales cannot show how the two demands move together{where}"
         yield note("fitted alone", f"{text}, so {classes[0]} is taken alone.")
+    elif days:
+        linked = np.array(np.triu_indices(len(classes), 1))[:, ~apart.any(axis=0)]
+        alone = [name for k, name in enumerate(classes) if k not in linked]
+        if alone != classes[-1:] or not np.isnan(fit.mean[:, -1]).all():  # or else no level needs it
+            text = (
+                f"The sales cannot show how demand for {listed(alone)} moves with the other classes'{where}"
+            )
+            yield note("independence", f"{text}, so it is taken to be independent of them.")
     if len(set(history.past_capacity) | set(history.capacities[:past])) > 1:
         text = f"Past cabins had {listed([f'{seats:,}' for seats in np.unique(history.past_capacity)])} seats"
         used = listed([f"{seats:,}" for seats in np.unique(history.capacities[:past])])
@@ -164,12 +202,12 @@ def caveats(history: History, model: Model) -> Iterator[Row]:
                 else "The levels that cover it are lower bounds."
             )
             yield note("always sold out", f"{name} always sold out, so its demand cannot be fitted. {effect}")
-        elif is_open.any() and np.isnan(model.row_mean[:, k]).all():
+        elif is_open.any() and np.isnan(fit.mean[:, k]).all():
             text = f"{name} had seats to spare on {len(spare):,} of {history.size:,} departures"
             yield note("no fit", f"{text}, which are too few or too alike to fit its demand.")
         elif hidden.any():
-            days = listed([history.segments[s] for s in np.unique(history.segment[: history.size][hidden])])
-            where = f" ({days})" if past > 1 else ""
+            days = [history.segments[s] for s in np.unique(history.segment[: history.size][hidden])]
+            where = f" ({listed(days)})" if past > 1 else ""
             yield note(
                 "always sold out",
                 f"{name} sold out on all {hidden.sum():,} departures of some kind{where}. "

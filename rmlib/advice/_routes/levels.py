@@ -1,24 +1,33 @@
 """Protection levels and revenue under a fitted model."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from rmlib._checks import Floats, Ints
+from rmlib._checks import Bools, Floats, Ints
+from rmlib.advice._routes import seasons
+from rmlib.advice._routes.fitting import Fit
 from rmlib.advice._routes.history import History
 from rmlib.advice._routes.model import Model
+from rmlib.control import _many_classes as many_classes
 from rmlib.control import _two_normal as two_normal
 from rmlib.control.nested import expected_revenue, optimal_protection
+
+#: Segments are sampled this many at a time, which bounds the memory.
+BATCH = 64
 
 
 def fitted_levels(fares: Floats, capacities: Ints, model: Model) -> Floats:
     """Levels shaped (segments, classes - 1). They are NaN from the first class without a fit."""
     levels = np.minimum(model.exceeded(fares[:2][-1] / fares[0])[:, :-1], capacities[:, None])
     levels[:, 1:] = np.nan
-    if (joint := np.flatnonzero(~np.isnan(model.correlation))).size:
+    joint = np.flatnonzero(model.joint())
+    if len(fares) == 2 and joint.size:
         full, discount = (partial(model.score, where=(joint, k)) for k in (0, 1))
         levels[joint, 0] = two_normal.protection(
-            full, discount, model.correlation[joint], fares[1] / fares[0], capacities[joint]
+            full, discount, model.correlation[joint, 0], fares[1] / fares[0], capacities[joint]
         )
     if len(fares) > 2:
         # The search need not cover a large cabin: beyond the sum of these quantiles, a seat sells too
@@ -28,6 +37,9 @@ def fitted_levels(fares: Floats, capacities: Ints, model: Model) -> Floats:
             seats = int(min(enough[segment], capacities[segment]))
             demands = [model.probabilities(segment, k, seats) for k in range(known)]
             levels[segment, :known] = _optimal(fares, demands, seats)
+        for some in (joint[start : start + BATCH] for start in range(0, len(joint), BATCH)):
+            start = levels[some].astype(int)
+            levels[some] = many_classes.protection(fares, model.samples(some), capacities[some], start)
     return levels
 
 
@@ -41,6 +53,40 @@ def best_levels(history: History, model: Model, peers: list[list[Ints]]) -> Ints
     return levels.astype(np.int64)
 
 
+def ceilings(history: History, usual_levels: Ints) -> Ints:
+    """How high each segment's levels may go on the word of a season or a regressor.
+
+    That is the most that the classes ever sold together, the level in force, or the level for the weekday
+    over the whole history, whichever is highest.
+    """
+    in_force = history.capacities[history.like, None] - history.present_limits()[:, 1:]
+    most_sold = history.sales.cumsum(axis=1).max(axis=0)[:-1]
+    highest = np.fmax(np.maximum(most_sold, usual_levels[history.like]), in_force)
+    return np.maximum.accumulate(highest, axis=1).astype(np.int64)
+
+
+def held_back(levels: Ints, ceiling: Ints, all_the_way: Bools) -> Ints:
+    """Levels above the ceiling go halfway back to it, or in the marked segments all the way."""
+    return np.minimum(levels, np.where(all_the_way[:, None], ceiling, (levels + ceiling) // 2))
+
+
+def year_ahead(history: History, fit: Fit, model: Model, bounds: Ints) -> tuple[pd.DatetimeIndex, Ints, Ints]:
+    """The dates on which the route will run, their weekdays' segments, and their levels.
+
+    A weekday that has only lower bounds keeps them all year.
+    """
+    dates = seasons.days_after(history.departures, seasons.CALENDAR_DAYS)
+    dates = dates[(history.weekday[dates.day_of_week] >= 0) & seasons.seen(dates, history.departures)]
+    like = history.weekday[dates.day_of_week]
+    change = np.vecdot((seasons.waves(dates) - history.season_ahead[like])[:, None], fit.season[like])
+    dated = replace(
+        model, mean=model.mean[like] + change, sd=model.sd[like], correlation=model.correlation[like]
+    )
+    levels = fitted_levels(history.fares, history.capacities[like], dated)
+    levels = np.maximum.accumulate(np.where(np.isnan(levels), bounds[like], levels), axis=1)
+    return dates, like, levels.astype(np.int64)
+
+
 def demand(history: History, model: Model, segment: int, fare_class: int, peers: Ints, seats: int) -> Floats:
     """Probabilities for 0 .. ``seats``: the model's or, where it has none, those of the peers' sales."""
     if not np.isnan(model.mean[segment, fare_class]):
@@ -52,13 +98,18 @@ def demand(history: History, model: Model, segment: int, fare_class: int, peers:
 def revenue(history: History, model: Model, segment: int, peers: list[Ints], levels: Ints) -> float:
     """Expected revenue of a departure. A cheapest class with no fit fills any limit, if it mostly did."""
     fares, capacity = history.fares, history.capacities[segment]
-    if np.isnan(model.correlation[segment]):
+    unfitted = np.isnan(model.mean[segment, -1])
+    fills = unfitted and history.sold_out[peers[-1], -1].sum() > len(peers[-1]) / 2
+    if not model.joint()[segment] or (unfitted and not fills):
         demands = [demand(history, model, segment, k, rows, capacity) for k, rows in enumerate(peers)]
-        if np.isnan(model.mean[segment, -1]) and history.sold_out[peers[-1], -1].sum() > len(peers[-1]) / 2:
+        if fills:
             demands[-1] = np.append(np.zeros(capacity), 1)
         return float(expected_revenue(fares, demands, capacity, levels))
+    if len(fares) > 2:
+        one = np.array([segment])
+        return float(many_classes.revenue(fares, model.samples(one), capacity[None], levels[None])[0])
     full, discount = (partial(model.score, where=(segment, k)) for k in (0, 1))
-    return two_normal.revenue(full, discount, model.correlation[segment], fares, capacity, levels[0])
+    return two_normal.revenue(full, discount, model.correlation[segment, 0], fares, capacity, levels[0])
 
 
 def _optimal(fares: Floats, demands: list[Floats], capacity: int) -> Ints:

@@ -1,14 +1,17 @@
 """How far the levels could be off: by the luck of the sample, and by the choice of scale."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from rmlib._checks import Bools, Floats
+from rmlib._checks import Bools, Floats, Ints
+from rmlib.advice._routes.fitting import LOG, PLAIN, ROOT, Scale, fit
 from rmlib.advice._routes.history import History
 from rmlib.advice._routes.levels import fitted_levels
-from rmlib.advice._routes.model import LOG, PLAIN, TAIL, Model, fit
+from rmlib.advice._routes.model import TAIL, Model, by_segment
+
+#: Departures are resampled in runs of up to this many days, and a sample has at least this many runs.
+RUN_DAYS, FEWEST_RUNS = 28, 13
 
 
 @dataclass(frozen=True)
@@ -26,28 +29,43 @@ class Ranges:
 
 
 def bootstrap(history: History, model: Model, resamples: int, seed: np.random.SeedSequence) -> Ranges:
-    """Resample whole departures, which keeps the classes' correlation and their limits together."""
+    """Resample runs of whole departures, which keeps classes, limits and busy weeks together.
+
+    The quick fit of each resample shows how far the levels move, and the range is that far around our own.
+    """
     capacities, count = history.capacities[:, None], len(history.classes) - 1
 
-    def measure(models: Iterable[Model]) -> Floats:
+    def measure(models: list[Model]) -> Floats:
         """Each model's levels and claims. Stacked as the segments of one model, they are solved at once."""
-        scales, *parts = zip(*((one.scale, one.mean, one.sd, one.correlation) for one in models), strict=True)
-        mean, sd, correlation = map(np.concatenate, parts)
-        stack = Model(scales[0], mean, sd, correlation, row_mean=np.empty(0))
-        levels = fitted_levels(history.fares, np.tile(history.capacities, len(scales)), stack)
+        parts = zip(*((one.mean, one.sd, one.correlation) for one in models), strict=True)
+        stack = Model(models[0].scale, *map(np.concatenate, parts))
+        levels = fitted_levels(history.fares, np.tile(history.capacities, len(models)), stack)
         claims = stack.exceeded(history.fares[-1] / history.fares)[:, :-1] if count > 1 else levels
-        both = np.reshape([levels, claims], (2, len(scales), len(capacities), count))
+        both = np.reshape([levels, claims], (2, len(models), len(capacities), count))
         return np.minimum(both.swapaxes(0, 1), capacities)
 
+    def quick(rows: Ints | None = None, scale: Scale = ROOT) -> Model:
+        return by_segment(history, fit(history, rows, scale, quick=True))
+
     point, rng = measure([model])[0], np.random.default_rng(seed)
-    samples = (rng.integers(history.size, size=history.size) for _ in range(resamples))
-    draws = measure(fit(history, rows, every_class=False) for rows in samples)
+    scales = [measure([quick(scale=scale)])[0] for scale in (ROOT, PLAIN, LOG)]
+    offset = np.nan_to_num(point - scales[0])
+    draws = measure([quick(_runs(history, rng)) for _ in range(resamples)]) + offset
     failed = np.isnan(draws) & ~np.isnan(point)
     # A resample has no fit when nearly all of it sold out, which points to high demand. Dropping it would
     # pull the range down, so it counts as asking for the whole cabin.
     draws = np.where(np.isnan(draws), [np.broadcast_to(capacities, point[1].shape), point[1]], draws)
-    low, high = np.quantile(draws, [TAIL, 1 - TAIL], axis=0, method="weibull")
+    low, high = np.quantile(draws.clip(0, capacities), [TAIL, 1 - TAIL], axis=0, method="weibull")
     narrow = np.array([np.minimum(np.floor(low + 1e-9), point), np.maximum(np.ceil(high - 1e-9), point)])
-    scales = [point, *(measure([fit(history, scale=scale, every_class=False)])[0] for scale in (PLAIN, LOG))]
-    wide = np.clip(narrow - point + [np.fmin.reduce(scales), np.fmax.reduce(scales)], 0, capacities)
+    moves = np.nan_to_num([np.fmin.reduce(scales), np.fmax.reduce(scales)] - scales[0])
+    wide = np.clip(narrow + moves, 0, capacities)
     return Ranges(narrow[:, 0], wide[:, 0], wide[1, 1], failed[:, 0].any(axis=2))
+
+
+def _runs(history: History, rng: np.random.Generator) -> Ints:
+    """As many departures as the history has, in runs that start at random and wrap around its end."""
+    size, length = history.size, RUN_DAYS
+    if history.dated:
+        length = round(size * RUN_DAYS / ((history.departures[-1] - history.departures[0]).days + 1))
+    length = max(min(length, size // FEWEST_RUNS), 1)
+    return (rng.integers(size, size=-(-size // length))[:, None] + np.arange(length)).ravel()[:size] % size

@@ -1,0 +1,63 @@
+"""Departures as dates, and the time of year as a few smooth waves."""
+
+import re
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from rmlib._checks import Bools, Floats
+
+YEAR = 365.25
+#: Sine and cosine pairs that repeat once, twice and three times a year.
+PAIRS = 3
+#: The days after the last departure that a weekday's levels are for, and that the calendar covers.
+NEXT_DAYS, CALENDAR_DAYS = 28, 364
+#: A time of year counts as seen if some past departure fell within this many days of it.
+NEAR = 21
+DAY = pd.Timedelta(days=1)
+
+
+def as_dates(departures: pd.Series) -> pd.Series:
+    """Date objects and ISO text as local dates and times. Names stay names, and a mixture is refused."""
+    if departures.dtype.kind == "M":
+        return departures.dt.tz_localize(None)
+    codes, values = pd.factorize(departures)
+    texts = [str(one).strip() for one in values]
+    if not any(re.fullmatch(r"\d{4}-\d\d-\d\d([ T]\d\d:[\d:.+Z-]+)?", text) for text in texts):
+        return departures
+    dates = []
+    for text in texts:
+        try:
+            dates.append(datetime.fromisoformat(text).replace(tzinfo=None))
+        except ValueError:
+            raise ValueError(
+                f"the column 'departure' holds dates, but also {text!r}, which is not one"
+            ) from None
+    return pd.Series(pd.DatetimeIndex(dates)[codes], departures.index)
+
+
+def covers_a_year(dates: pd.DatetimeIndex) -> bool:
+    """Whether the dates span a year, counting the usual wait until the next one."""
+    days = _days(dates)
+    return bool(days[-1] - days[0] + np.median(np.diff(days)) > 365 - 1e-6)
+
+
+def days_after(past: pd.DatetimeIndex, count: int) -> pd.DatetimeIndex:
+    return pd.date_range(past[-1].normalize() + DAY, periods=count)
+
+
+def waves(dates: pd.DatetimeIndex) -> Floats:
+    """The seasonal regressors, with a row for each date."""
+    angles = 2 * np.pi * np.outer(_days(dates) / YEAR, np.arange(1, PAIRS + 1))
+    return np.hstack([np.sin(angles), np.cos(angles)])
+
+
+def seen(dates: pd.DatetimeIndex, past: pd.DatetimeIndex) -> Bools:
+    """Whether each date's time of year is among the past ones, as winter is not on a summer route."""
+    gaps = np.abs(dates.day_of_year.to_numpy()[:, None] - np.unique(past.day_of_year))
+    return np.minimum(gaps, YEAR - gaps).min(axis=1) <= NEAR
+
+
+def _days(dates: pd.DatetimeIndex) -> Floats:
+    return dates.to_numpy("datetime64[s]").astype(float) / DAY.total_seconds()

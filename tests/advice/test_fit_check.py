@@ -1,0 +1,63 @@
+"""The fit's check of itself: it passes demand that obeys the model, and fails demand that does not."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.simulated_sales import book
+
+from rmlib import advise
+from rmlib.advice._routes.fit_check import check_fit
+from rmlib.advice._routes.fitting import fit
+from rmlib.advice._routes.history import route_history
+
+
+def sales(factor, rho=0.4, capacity=110, held=32, seed=0):
+    """Two classes whose roots are normal, with their means times ``factor`` on each day."""
+    errors = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, rho], [rho, 1]], len(factor))
+    demand = np.floor((np.sqrt(np.outer(factor, [30, 70])) + [0.6, 0.9] * errors) ** 2)
+    return book(demand, {"Y": 200, "M": 80}, capacity, held)
+
+
+def checked(table, seasons=True):
+    history = route_history(table, table[:0], None, [], True, seasons)
+    return check_fit(history, fit(history))
+
+
+def test_false_alarms_are_rare_whatever_the_length_of_the_history():
+    passed = [checked(sales(np.ones(days), seed=seed))[0] for days in (10, 30, 90, 400) for seed in range(25)]
+    assert np.mean(passed) > 0.98
+
+
+def test_the_predictions_allow_for_seats_that_correlated_cheaper_demand_took():
+    totals = pd.DataFrame(checked(sales(np.ones(3000), rho=0.9))[1]).groupby("fare_class").sum()
+    assert totals.predicted.tolist() == pytest.approx(totals.sold_out.tolist(), rel=0.03)
+
+
+def test_a_season_that_is_not_modelled_fails_and_no_level_is_identified():
+    table = sales(1 + 0.4 * np.cos(2 * np.pi * (np.arange(730) - 200) / 365))
+    assert checked(table)[0]
+    advice = advise(table, seasons=False, resamples=20)
+    assert not advice.routes.fits[0] and not advice.protection.identified.any()
+    assert "in a typical month" in advice.notes.set_index("topic").note["misfit"]
+    assert "misfit" in set(advice.unknowns.reason) and not advice.demand.identified.any()
+
+
+def test_steady_limits_are_read_from_the_sell_outs_alone():
+    table = sales(np.ones(140))
+    assert checked(table.drop(columns="available"))[1] == checked(table)[1]
+
+
+def test_limits_that_vary_unseen_are_not_guessed():
+    held = np.random.default_rng(0).integers(20, 50, (400, 1))
+    fits, rows, notes = checked(sales(np.ones(400), held=held).drop(columns="available"))
+    assert fits and {row["fare_class"] for row in rows} == {"Y"}  # the cabin is its limit
+    assert "M are not checked" in notes[0]["note"]
+
+
+@pytest.mark.parametrize(("factor", "word"), [(1.4, "higher"), (0.7, "lower")])
+@pytest.mark.parametrize(("days", "since"), [(120, 80), (400, 340), (730, 365)])
+@pytest.mark.parametrize("capacity", [110, 1000])
+def test_a_lasting_change_is_found_and_dated_even_if_nothing_sells_out(factor, word, days, since, capacity):
+    fits, _, notes = checked(sales(np.where(np.arange(days) < since, 1, factor), capacity=capacity))
+    date = pd.Timestamp(notes[0]["note"].split(f"{word} since about ")[1][:10])
+    assert not fits and (date - pd.Timestamp("2024-01-01")).days == pytest.approx(since, abs=14)
