@@ -7,7 +7,8 @@ from support.simulated_sales import WEEKDAYS, book
 
 import rmlib
 from rmlib.advice.routes import advise
-from rmlib.report import example
+from rmlib.report import example, plain
+from rmlib.runner._runs.notebook import find
 
 
 def read(folder, name):
@@ -52,7 +53,12 @@ def test_an_awkward_file_gets_a_full_report_and_its_names_stay_text(run_notebook
     assert "**capacity of 80**, from the `capacity` parameter." in prose
     assert "<b>x" not in prose + tables and "&lt;b&gt;x&lt;/b&gt;" in tables and "$a_$" not in prose
     assert "Coast" not in prose + tables
-    assert {path.stem for path in folder.glob("figures/*.png")} == {"levels", "censoring", "demand"}
+    assert {path.stem for path in folder.glob("figures/*.png")} == {
+        "levels",
+        "censoring",
+        "demand",
+        "sell_outs",
+    }
 
 
 def test_the_experiment_alone_gives_levels_for_coming_departures(run_notebook, tmp_path):
@@ -64,7 +70,7 @@ def test_the_experiment_alone_gives_levels_for_coming_departures(run_notebook, t
     coast = read(folder, "tables/protection").query("route == 'Coast' and fare_class == 'Full'")
     assert coast.segment.tolist() == ["2024-07-01", "2024-07-08"] and set(coast.booking_limit) == {140}
     assert coast.protection.diff().iloc[1] == pytest.approx(12 * 0.6 * 40 / 15, abs=7)
-    assert read(folder, "summary").levels[0] == 2 + 14 and not (folder / "figures").exists()
+    assert read(folder, "summary").levels[0] == 2 + 14 + 7 and not (folder / "figures").exists()
     assert "**capacity of 140**, from the `capacity` parameter, in place of" in shown(folder, "text/markdown")
 
 
@@ -90,6 +96,33 @@ def test_the_answer_names_the_only_route_that_was_fitted(run_notebook, tmp_path)
     pd.concat(tables).to_csv(path := tmp_path / "sales.csv", index=False)
     folder = run_notebook("06", sales_file=path, resamples=20, experiment_only=True)
     assert "For example on route R14" in shown(folder, "text/markdown")
+
+
+def test_a_missed_fit_and_the_readers_notes_come_first_and_reach_the_files(run_notebook, tmp_path):
+    demand = np.random.default_rng(0).poisson([20, 70], (120, 2))
+    demand[80:, 0] *= 2
+    table = book(demand, {"Полный": 200, "M": 80}, 100, [24]).drop(columns="sold_out")
+    table.loc[[2, 4], "fare"] = 2000, 0
+    table.to_csv(path := tmp_path / "sales.csv", index=False, encoding="cp1251")
+    folder = run_notebook("06", sales_file=path, encoding="cp1251", resamples=20, experiment_only=True)
+    said, notes = shown(folder, "text/markdown").strip(), read(folder, "tables/notes").set_index("topic").note
+    assert (
+        said.startswith("> **Warning.** **The model does not fit")
+        and "Demand for Полный has been higher" in said
+    )
+    assert said.index("**Warning.** Check") < said.index("From sales") and "Set the limits" not in said
+    assert "2000" in notes["check"].replace(",", "") and plain(notes["file"]) in said
+    assert (
+        not read(folder, "tables/routes").fits[0] and not read(folder, "tables/protection").identified.any()
+    )
+    assert "present limit" in shown(folder, "text/html")
+
+
+def test_no_file_is_named_in_a_run_that_writes_none():
+    cells = nbformat.reads(find("06").source, 4).cells
+    text = [cell.source for cell in cells[1:] if cell.cell_type == "markdown"]
+    text += [output.data.get("text/markdown", "") for cell in cells for output in cell.get("outputs", [])]
+    assert ".csv" not in " ".join(text)
 
 
 def test_a_report_without_levels_quotes_no_capacity(run_notebook, tmp_path):
