@@ -1,0 +1,46 @@
+import pandas as pd
+import pytest
+
+from rmlib.report.check import ParameterError
+
+THREE = {"fares": [900, 500, 350], "means": [30, 40, 70], "deviations": [10, 14, 22], "capacity": 110}
+
+
+def test_another_flight_and_seed(run_cells):
+    folder = run_cells("08", **THREE, correlation=0.8, replications=5, show_rate=1, seed=1)
+    summary = pd.read_csv(folder / "summary.csv").iloc[0]
+    assert summary["loss_joint"] < 0.1 < summary["loss_joint_fit"] < summary["loss_apart"]
+    assert summary["loss_joint_fit"] == pytest.approx(summary["loss_known"], abs=0.2)
+    assert summary["deviation_bias_apart"] < -4 * summary["deviation_bias_apart_se"]
+    assert abs(summary["deviation_bias_joint"]) < 4 * summary["deviation_bias_joint_se"]
+
+    # When everyone shows up, every way of overbooking is the plain allocation.
+    overbooking = pd.read_csv(folder / "tables" / "overbooking.csv")
+    assert (overbooking["b1"] == 110).all() and overbooking["revenue lost (%)"].abs().max() < 1e-9
+    adapting = pd.read_csv(folder / "tables" / "adapting.csv")["gained by adapting (%)"]
+    assert adapting[0] == pytest.approx(0, abs=1e-9) and adapting[3] > 0.01
+    verdicts = pd.read_csv(folder / "scorecard.csv")["verdict"].value_counts()
+    assert verdicts.to_dict() == {"holds": 8, "not applicable": 1}
+
+
+def test_the_experiment_alone_finds_nothing_to_mend_without_correlation(run_notebook):
+    folder = run_notebook("08", **THREE, correlation=0, replications=10, experiment_only=True)
+    summary = pd.read_csv(folder / "summary.csv").iloc[0]
+    assert summary[["loss_known", "loss_apart", "loss_joint"]].abs().max() < 0.1
+    assert abs(summary["deviation_bias_apart"]) < 4 * summary["deviation_bias_apart_se"]
+    assert not (folder / "figures").exists()
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"fares": [2, 1]}, "fares"),
+        (THREE | {"fares": [1, 2, 3]}, "fares must fall"),
+        ({"means": [1, 2, 3]}, "one entry for each of the fares"),
+        ({"correlation": -0.3}, "correlation must be at least -0.18"),
+        ({"flights": 20_000, "replications": 200}, "flights times replications"),
+    ],
+)
+def test_refused_parameters(check_parameters, parameters, message):
+    with pytest.raises(ParameterError, match=message):
+        check_parameters("08", **parameters)
