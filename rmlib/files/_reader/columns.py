@@ -140,8 +140,8 @@ class Columns:
         return {name: self._other(name) for name in self.table.columns if name not in known}
 
     def finished(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The table, with the notes and faults in its ``attrs``."""
-        frame.attrs.update(notes=self.table.notes, faults=self.faults)
+        """The table, with the notes, the faults and the order of dates given in its ``attrs``."""
+        frame.attrs.update(notes=self.table.notes, faults=self.faults, date_order=self.date_order)
         return frame
 
     def no_repeats(self, frame: pd.DataFrame, key: list[str]) -> None:

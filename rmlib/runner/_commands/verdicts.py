@@ -18,7 +18,7 @@ def verdict_table(rows_by_notebook: Mapping[str, Sequence[Mapping[str, str]]]) -
             # A line may break between two items, and not inside one.
             if names := [one["item"].replace(" ", "\0") for one in some if one["verdict"] == verdict]:
                 text = textwrap.fill(
-                    ", ".join(names), 100, initial_indent=f"  {verdict:19}", subsequent_indent=" " * 21
+                    "; ".join(names), 100, initial_indent=f"  {verdict:19}", subsequent_indent=" " * 21
                 )
                 lines.append(text.replace("\0", " "))
         evidence = zip(items.KINDS, items.shares(some), strict=True)
