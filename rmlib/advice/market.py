@@ -14,14 +14,14 @@ from rmlib import _checks as checks
 from rmlib.demand import Demand
 from rmlib.errors import NotIdentifiedError
 from rmlib.estimation._categories import indicators
-from rmlib.estimation._choice.offers import MAX_ATTRIBUTES, as_arrays
+from rmlib.estimation._choice.offers import MAX_ATTRIBUTES, as_arrays, refuse_faulty
 from rmlib.estimation.risk_ratio import RiskRatioFit, risk_ratio
 
 __all__ = ["MarketStudy"]
 
 _PERIOD = ["instance", "period"]
 _GROUP = ["instance", "rate_group"]
-_MENU_SIZE = 12
+_MENU_SIZE = _MOST_ITEMS = 12
 
 
 class MarketStudy:
@@ -32,12 +32,15 @@ class MarketStudy:
     Attributes
     ----------
     fit, reason
-        The fit and "", or None and why the sales cannot determine the market.
+        The fit and "", or None and why the sales cannot determine the market. The range of the mean market
+        starts no lower than the mean sales.
     periods
         A row for each period, in time order: ``instance, rate_group, period, duration, sales, products,
         lowest_price, mean_price``, its ``position`` in its rate group (from 1) and the group's ``length``.
     rows
-        The table with each row's ``position`` and, given a fit, its ``offer, weight`` and ``fitted`` sales.
+        The table with each row's ``position`` and ``stage`` (that, or its tenth of the longest rate group).
+        A fit adds its ``offer, weight, fitted`` sales and ``item``: a number for each product of each
+        offer or, if those are over twelve, for each tenth of the prices.
     one_at_a_time
         Whether no period offers more than one product.
 
@@ -73,21 +76,19 @@ class MarketStudy:
         self.fit: RiskRatioFit | None = None
         self.reason = ""
         try:
-            self.fit = risk_ratio(
+            fit = risk_ratio(
                 self._offers, attributes=self._attributes, method=method, bootstrap=bootstrap, seed=seed
             )
+            self.fit = _no_fewer_than_bought(fit)
         except NotIdentifiedError as error:
             self.reason = str(error).replace("'attribute ", "'")
         self.periods = _periods(self._offers)
         self.one_at_a_time = len(self.periods) == len(offers)
         self.rows = self._offers.merge(self.periods[[*_PERIOD, "position", "length"]], how="left")
+        longest = self.rows["length"].max()
+        self.rows["stage"] = np.ceil(self.rows["position"] * min(longest, 10) / longest).astype(int)
         if self.fit is not None:
-            fit, item = self.fit, ["offer", "price", *self._attributes]
-            arrivals = fit.periods["fitted"] / fit.periods["probability"].clip(lower=1e-300)
-            items = fit.products.join(self._offers[self._attributes]).drop_duplicates(item)
-            self.rows = self.rows.merge(fit.periods[[*_PERIOD, "offer"]].assign(fitted=arrivals), how="left")
-            self.rows = self.rows.merge(items[[*item, "weight", "probability"]], how="left")
-            self.rows["fitted"] *= self.rows.pop("probability")
+            self.rows = _with_fitted_sales(self.rows, self.fit, self._attributes)
 
     def summary(self) -> pd.DataFrame:
         """The share of customers lost, and the market's mean and deviation. A bootstrap adds their ranges."""
@@ -112,6 +113,25 @@ class MarketStudy:
         error = np.sqrt(np.fmax(table["fitted"], gaps.var() * gaps.size()))
         allowed = np.maximum(3 * error, 0.05 * table["fitted"] + 3)
         return table.assign(error=error, misfit=(table["sales"] - table["fitted"]).abs() > allowed)
+
+    def empty_periods(self) -> pd.Series:
+        """A test for a log that leaves out the periods in which nothing sold.
+
+        Returns how many such periods are ``listed``, how many are ``expected`` if each rate group's sales
+        fall among its periods as the fit says, and ``missing``: whether under half of those are listed, and
+        chance would give so few less than once in 1,000. Without a fit the sales are spread evenly, which
+        expects the fewest.
+        """
+        rows = self.rows if self.fit is not None else self.rows.assign(fitted=np.nan)
+        periods = rows.groupby([*_GROUP, "period"], observed=True)[["sales", "fitted"]].sum()
+        groups = periods.groupby(level=_GROUP, observed=True)["sales"]
+        total = groups.transform("sum")
+        share = 1 / groups.transform("size") if self.fit is None else periods["fitted"] / total
+        # A rate group that sold nothing is empty under any model, and is no evidence.
+        listed = int((periods["sales"] == 0)[total > 0].sum())
+        expected = float(((1 - share.clip(upper=1)) ** total)[total > 0].sum())
+        missing = listed < expected / 2 and bool(stats.poisson.cdf(listed, expected) < 0.001)
+        return pd.Series({"listed": listed, "expected": expected, "missing": missing}, dtype=object)
 
     def with_late_arrivals(self, factor: float, *, steady: bool = False) -> MarketStudy:
         """The study again, if customers came ``factor`` times as fast in the last third of each rate group.
@@ -221,6 +241,28 @@ class MarketStudy:
         return fit
 
 
+def _no_fewer_than_bought(fit: RiskRatioFit) -> RiskRatioFit:
+    """A resample of quiet instances can have fewer customers than the table's own instances had buyers."""
+    if fit.resampled is None:
+        return fit
+    summary, bought = fit.summary.copy(), fit.periods["sales"].sum() / len(fit.market_size)
+    for end in ("low", "high"):
+        summary.loc["market_mean", end] = max(summary[end]["market_mean"], bought)
+    return replace(fit, summary=summary)
+
+
+def _with_fitted_sales(rows: pd.DataFrame, fit: RiskRatioFit, attributes: list[str]) -> pd.DataFrame:
+    item = ["offer", "price", *attributes]
+    arrivals = fit.periods["fitted"] / fit.periods["probability"].clip(lower=1e-300)
+    items = fit.products.join(rows[attributes]).drop_duplicates(item)
+    rows = rows.merge(fit.periods[[*_PERIOD, "offer"]].assign(fitted=arrivals), how="left")
+    rows = rows.merge(items[[*item, "weight", "probability"]], how="left")
+    rows["fitted"] *= rows.pop("probability")
+    if len(fit.products) <= _MOST_ITEMS:
+        return rows.assign(item=rows.groupby(["offer", "price", "weight"]).ngroup())
+    return rows.assign(item=pd.qcut(rows["price"], 10, labels=False, duplicates="drop").fillna(0))
+
+
 def _with_numeric_attributes(offers: pd.DataFrame, attributes: Sequence[str]) -> pd.DataFrame:
     """The model's columns alone, with a column of 0 and 1 for each category but the first."""
     as_arrays(offers)
@@ -233,6 +275,7 @@ def _with_numeric_attributes(offers: pd.DataFrame, attributes: Sequence[str]) ->
         if name not in offers or name == "sales":
             others = ["product", *(other for other in offers if other not in core)]
             raise ValueError(f"attributes must be among {checks.shown(others)}, not {checks.shown(name)}")
+        refuse_faulty(offers, [name])
         column = offers[name]
         if (gaps := column.isna() | (column.astype(object) == "")).any():
             where = ", ".join(f"{key} {offers[key][gaps.idxmax()]}" for key in [*_PERIOD, "product"])

@@ -1,12 +1,14 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
-from support.offers_example import BETA, make_example
+from support.offers_example import BETA, make_example, thin_log, without_empty_periods
 
-from rmlib import NotIdentifiedError, read_offers
+from rmlib import NotIdentifiedError, read_offers, risk_ratio
 from rmlib.advice.market import MarketStudy
 from rmlib.estimation.offers_simulation import simulate_sales
 from rmlib.report import example
@@ -128,6 +130,45 @@ def test_the_test_of_the_fit_finds_a_busier_last_period(late):
     table = MarketStudy(offers, method="likelihood").against_sales("position")
     assert table["sales"].tolist() == pytest.approx(offers.groupby("period")["sales"].sum().tolist())
     assert table["misfit"].tolist() == [late > 1] * 3
+
+
+@pytest.mark.parametrize("prices, sales", [([50, 75, 100], [3, 2, 1]), ([50, 50, 50], [4, 2, 0])])
+def test_the_empty_periods_expected_are_those_of_an_enumeration(prices, sales):
+    study = MarketStudy(noiseless(prices).assign(sales=sales))
+    shares = (
+        np.array(sales) / 6 if study.fit else np.full(3, 1 / 3)
+    )  # three prices fit exactly; one, not at all
+    expected = sum(shares[list(way)].prod() * (3 - len(set(way))) for way in product(range(3), repeat=6))
+    assert (study.fit is None) == (prices[0] == prices[1])
+    assert study.empty_periods().tolist() == [sales.count(0), pytest.approx(expected), False]
+
+
+@pytest.mark.parametrize("method", ["auto", "likelihood"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_thin_log_raises_the_alarm_only_without_its_empty_periods(method, seed):
+    whole = thin_log(20, seed)
+    assert not MarketStudy(whole, method=method).empty_periods()["missing"]
+    assert MarketStudy(without_empty_periods(whole), method=method).empty_periods()["missing"]
+
+
+def test_a_market_s_range_starts_no_lower_than_the_number_who_bought():
+    one = noiseless([10, 30, 50])
+    offers = pd.concat([one.assign(instance=n, sales=one["sales"] * (1 + 30 * (n == 0))) for n in range(12)])
+    study, bought = MarketStudy(offers, bootstrap=100), offers["sales"].sum() / 12
+    estimate, low, high = study.summary().loc["market_mean"]
+    assert low == pytest.approx(bought) and low < estimate < high
+    assert study.spanning(study).summary["low"]["market_mean"] == low
+
+
+@pytest.mark.parametrize("estimate", [MarketStudy, risk_ratio])
+@pytest.mark.parametrize("cell", ["#N/A", "heavy"])
+def test_a_faulty_column_is_refused_only_if_it_is_used(estimate, cell):
+    table = make_example(10)[0]
+    offers = read_offers(table.assign(rain=[cell, *range(1, len(table))]))
+    estimate(offers)
+    with pytest.raises(ValueError, match=cell) as refusal:
+        estimate(offers, attributes=["rain"])
+    assert str(refusal.value) == offers.attrs["faults"]["rain"]
 
 
 def test_no_number_where_the_sales_cannot_tell():

@@ -27,3 +27,20 @@ def make_example(departures=90):
     simulated = simulate_sales(plan, BETA, market=stats.norm(200, 35), seed=0)
     truth = simulated.market_size.reset_index().assign(intercept=BETA["intercept"], slope=BETA["price"])
     return simulated.offers, truth
+
+
+def thin_log(instances, seed=0):
+    """The example's offers in a random order, over 20 periods that have about one customer each."""
+    rng = np.random.default_rng(seed)
+    rows = [
+        (instance, period, product, PRICES[product])
+        for instance in range(instances)
+        for period in range(20)
+        for product in OFFERS[rng.integers(4)]
+    ]
+    plan = pd.DataFrame(rows, columns=["instance", "period", "product", "price"])
+    return simulate_sales(plan, BETA, market=stats.poisson(20), seed=rng).offers
+
+
+def without_empty_periods(offers):
+    return offers[offers.groupby(["instance", "period"])["sales"].transform("any")]

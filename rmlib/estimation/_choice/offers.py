@@ -51,6 +51,7 @@ def as_arrays(table: Any, attributes: Sequence[str] | str = (), *, with_sales: b
     """Check a table, and number its instances, periods, rate groups, offers and items."""
     names = _attribute_names(attributes)
     _check_columns(table, [*LABELS, *names, "sales"] if with_sales else [*LABELS, *names])
+    refuse_faulty(table, names)
     instance, instances = _labels(table, "instance", sort=True)
     row_period, period_row = number_rows(instance, _labels(table, "period")[0])
     product_key, first = number_rows(row_period, _labels(table, "product")[0])
@@ -88,6 +89,13 @@ def as_arrays(table: Any, attributes: Sequence[str] | str = (), *, with_sales: b
         item_row=item_row,
         item_offer=item_offer,
     )
+
+
+def refuse_faulty(table: pd.DataFrame, names: Sequence[str]) -> None:
+    """Refuse to use a column in which `read_offers` found a bad cell."""
+    for name in names:
+        if fault := table.attrs.get("faults", {}).get(name):
+            raise ValueError(fault)
 
 
 def add_up(index: Ints, values: Floats, size: int = 0) -> Floats:
