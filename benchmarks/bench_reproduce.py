@@ -1,4 +1,4 @@
-"""``rmlib reproduce`` at full scale, beside papermill on seven notebooks that only import their libraries.
+"""``rmlib reproduce`` at full scale, beside papermill on nine notebooks that only import their libraries.
 
 The baseline runs its notebooks one after another. Ours runs twice: with an empty Numba cache, as after an
 install, and then on one core, where the scorecard must be the same.
@@ -40,7 +40,7 @@ def run() -> list[Result]:
         nbformat.write(notebook, folder / "imports.ipynb")
 
         def baseline() -> None:
-            for _ in range(7):
+            for _ in range(9):
                 command(folder, "papermill", "imports.ipynb", "done.ipynb")
 
         empty = best_time(baseline, 2)
@@ -51,7 +51,7 @@ def run() -> list[Result]:
         ).read_bytes()
     detail = f"{two:.0f} s against {empty:.1f} s; {one:.0f} s on one core, with the same scorecard"
     return [
-        Result("reproduce, times as long as seven empty notebooks", two / empty, at_most=5, detail=detail)
+        Result("reproduce, times as long as nine empty notebooks", two / empty, at_most=3.5, detail=detail)
     ]
 
 

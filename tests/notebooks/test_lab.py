@@ -42,7 +42,8 @@ def lab(tmp_path):
     ) as server:
         try:
             (info,) = wait_for(lambda: [p for p in tmp_path.glob("home/jpserver-*.json") if p.stat().st_size])
-            yield f"{json.loads(info.read_bytes())['url']}lab/tree/{LESSON}?token={environment['JUPYTER_TOKEN']}"
+            token = environment["JUPYTER_TOKEN"]
+            yield f"{json.loads(info.read_bytes())['url']}lab/tree/{LESSON}?token={token}"
         finally:
             server.terminate()
 
