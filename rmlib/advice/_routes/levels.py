@@ -59,7 +59,8 @@ def ceilings(history: History, usual_levels: Ints) -> Ints:
     That is the most that the classes ever sold together, the level in force, or the level for the weekday
     over the whole history, whichever is highest.
     """
-    in_force = history.capacities[history.like, None] - history.present_limits()[:, 1:]
+    limits = history.present_limits()
+    in_force = limits[:, :1] - limits[:, 1:]
     most_sold = history.sales.cumsum(axis=1).max(axis=0)[:-1]
     highest = np.fmax(np.maximum(most_sold, usual_levels[history.like]), in_force)
     return np.maximum.accumulate(highest, axis=1).astype(np.int64)

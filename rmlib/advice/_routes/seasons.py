@@ -31,9 +31,8 @@ def as_dates(departures: pd.Series) -> pd.Series:
         try:
             dates.append(datetime.fromisoformat(text).replace(tzinfo=None))
         except ValueError:
-            raise ValueError(
-                f"the column 'departure' holds dates, but also {text!r}, which is not one"
-            ) from None
+            cause = f"the column 'departure' holds dates, but also {text!r}, which is not one"
+            raise ValueError(f'{cause}. Correct it, or read the file with date_order="text"') from None
     return pd.Series(pd.DatetimeIndex(dates)[codes], departures.index)
 
 
