@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 PINS = dict(re.findall(r"^([\w.-]+)==(\S+)$", (ROOT / "constraints.txt").read_text(), flags=re.MULTILINE))
-OURS = {"rmlib", "support", "harness"}
+OURS = {"rmlib", "support", *(path.stem for path in (ROOT / "benchmarks").glob("*.py"))}
 
 
 @pytest.fixture(scope="module")
