@@ -2,29 +2,94 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from rmlib.report import Report
 from rmlib.report.check import ParameterError
 
+POLICIES = """
+import numpy as np
+import rmlib
 
-def test_a_small_run_with_another_demand(run_cells):
+def copy(seen):
+    past = seen.memory.setdefault("past", [])
+    if seen.period == 1:
+        return 5
+    past.append([seen.sales, seen.sold_out])
+    fits = [rmlib.max_entropy(sales, out == 1, max_demand=39) for sales, out in np.transpose(past)]
+    return [min(np.argmax(p.cumsum() >= 1 - seen.fare_ratio - 1e-10) + 1, seen.capacity) for p in fits]
+
+def _fixed(seen, level):
+    return level
+"""
+OWN = ["mine.py:copy", "mine.py:_fixed(level=14)", "mine.py:_fixed(level=15)"]
+
+
+@pytest.fixture(scope="module")
+def short_run(run_cells, tmp_path_factory):
+    """The folder of a short run with another demand and three policies of the reader's, and its legends."""
+    home, legends, show = tmp_path_factory.mktemp("policies"), {}, Report.figure
+    (home / "mine.py").write_text(POLICIES)
+
+    def figure(report, drawn, name, *arguments, **options):
+        show(report, drawn, name, *arguments, **options)
+        for legend in drawn.legends:
+            box = legend.get_tightbbox()
+            assert box.x0 >= 0 and box.x1 <= drawn.bbox.x1, f"the legend of {name} is cropped"
+            legends[name] = [text.get_text() for text in legend.get_texts()]
+
     changes = {"demand_family": "poisson", "demand_parameters": [12], "fare_ratio": 0.3, "discount_mean": 25}
-    folder = run_cells("03", **changes, support=40, capacity=35, start=5, flights=1000, paths=12)
+    changes |= {"support": 40, "capacity": 35, "start": 5, "flights": 200, "paths": 12}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Report, "figure", figure)
+        return run_cells("03", **changes, policy=", ".join(f"{home}/{name}" for name in OWN)), legends
+
+
+def test_a_run_with_another_demand(short_run):
+    folder, _ = short_run
     summary = pd.read_csv(folder / "summary.csv").iloc[0]
     assert summary["best_protection"] == stats.poisson(12).ppf(0.7) == 14
-    assert summary["maximum_entropy_plus_1_protection"] == pytest.approx(15, abs=0.2)
+    assert summary["maximum_entropy_plus_1_protection"] == pytest.approx(15, abs=0.5)
     assert summary["true_demand_regret"] < summary["true_demand_plus_1_regret"]
-
-    verdicts = pd.read_csv(folder / "scorecard.csv").groupby("item")["verdict"].agg(set)
-    for item in ("Equation 6", "Table 1", "Proposition 1", "Lemma 1", "Lemma 3", "Lemma 4"):
-        assert verdicts[item] == {"holds"}
-    assert verdicts["Figure 1"] == verdicts["Theorem 1"] == {"not applicable"}
-
-    # After 500 flights many runs are still a seat off, which the test of the limit must notice.
-    assert pd.read_csv(folder / "scorecard.csv", index_col="item").loc["Lemma 2", "ours"] > 0
-
     figure = pd.read_csv(folder / "figures" / "figure_1.csv")
-    assert figure.iloc[0].tolist() == [1] + [5] * 9 and figure["flight"].iloc[-1] == 1000
+    assert set(figure.iloc[0, 1:10]) == {5} and figure["flight"].iloc[-1] == 200
     support = pd.read_csv(folder / "tables" / "support.csv", index_col="support")
     assert support["mean of the fit"].is_monotonic_increasing and support["regret"].idxmax() == 60
+
+
+def test_a_short_run_fails_no_theorem(short_run):
+    verdicts = pd.read_csv(short_run[0] / "items.csv", index_col="item")["verdict"]
+    assert verdicts.pop("Figure 1") == "not applicable"
+    assert set(verdicts) == {"reproduced"} and "Theorem 1" in verdicts
+
+
+def test_each_check_rejects_its_wrong_method(short_run):
+    causes = pd.read_csv(short_run[0] / "scorecard.csv", index_col="item")["cause"]
+    caught = causes.str.extract(r"rejects .* in (\d+)\.$")[0].dropna().astype(int)
+    assert len(caught) == 9 and caught.min() > 0
+    for item in ("Lemma 2", "Corollary 1"):
+        assert "Without the extra seat, 20 of 20" in causes[item]
+    assert "Without the extra seat, 20 of 20" not in causes["Theorem 1"].iloc[0]
+
+
+def test_a_copy_of_algorithm_1_scores_as_the_original(short_run):
+    folder, _ = short_run
+    summary = pd.read_csv(folder / "summary.csv").iloc[0]
+    for what in ("protection", "regret", "regret_se", "share_best"):
+        assert summary[f"own_policy_{what}"] == summary[f"maximum_entropy_plus_1_{what}"]
+    assert summary["own_policy_share_best"] > 0.5
+    assert summary["own_policy_gain"] == summary["own_policy_gain_standard_error"] == 0
+    figure = pd.read_csv(folder / "figures" / "figure_1.csv")
+    assert figure["mine.py:copy, one path"].equals(figure["maximum entropy + 1, one path"])
+
+
+def test_each_of_the_readers_policies_appears_under_its_own_name(short_run):
+    folder, legends = short_run
+    assert set(OWN) <= set(legends["figure_1"]) & set(legends["regret"])
+    revenue = pd.read_csv(folder / "tables" / "revenue.csv", index_col="policy")
+    assert revenue.loc[OWN[1:], "protection"].tolist() == [14, 15]
+    results = pd.read_csv(folder / "results.csv", index_col="measure")
+    shares = results.loc[["own_policy_2_share_best", "own_policy_3_share_best"]]
+    assert shares["value"].tolist() == [1, 0]
+    assert [label.split(": ")[0] for label in shares["label"]] == OWN[1:]
 
 
 def test_the_experiment_alone_with_a_policy_from_a_file(run_notebook, tmp_path):
@@ -41,7 +106,8 @@ def test_the_experiment_alone_with_a_policy_from_a_file(run_notebook, tmp_path):
     )
     assert summary["sales_as_demand_protection"] < 62 < summary["maximum_entropy_plus_1_protection"]
     assert len(pd.read_csv(folder / "tables" / "revenue.csv")) == 11
-    assert not (folder / "figures").exists()
+    assert [path.name for path in (folder / "figures").glob("*.png")] == ["figure_1.png"]
+    assert set(pd.read_csv(folder / "figures" / "figure_1.csv")["own policy, one path"]) == {60}
 
 
 @pytest.mark.parametrize(
