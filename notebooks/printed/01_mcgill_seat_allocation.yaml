@@ -93,6 +93,13 @@ items:
       "protection, correlation 0": &subtracted It is the cabin less the limit.
       "protection, correlation 0.5": *subtracted
       "protection, correlation 0.9": *subtracted
+      "limit, correlation 0: 46": &same_level It is the cabin less the 27 seats that are counted at capacity 100.
+      "limit, correlation 0: 60": *same_level
+      "limit, correlation 0: 80": *same_level
+      "limit, correlation 0: 120": *same_level
+      "limit, correlation 0: 140": *same_level
+      "gain %, correlation 0.5: 46": &same_limit It follows from two equal limits.
+      "gain %, correlation 0.9: 46": *same_limit
     differences:
       "gain %, correlation 0.5: 60":
         ours: 0.034
@@ -128,7 +135,7 @@ items:
       monotonic association: For normal demands with a correlation of 0 or more, the spill chance in rule 3.7 never falls as the limit rises.
   Theorem 3.3.6:
     claims:
-      correlation: For normal demands, the limit of rule 3.7 falls, and never rises, as the correlation goes from -1 to 1.
+      correlation: For normal demands, the best limit falls, and never rises, as the correlation goes from -1 to 1.
   Section 3.2.4:
     values:
       flight spill at 27 seats %: 60
@@ -136,6 +143,7 @@ items:
       flight spill for a passenger spill of 3%: 15
       goodwill that justifies it, in full fares: 3
     not_counted:
+      flight spill at 27 seats %: It is the fare ratio, which set the 27 seats.
       goodwill that justifies it, in full fares: It follows from the flight spill rate above it.
   Equation 3.16:
     claims:
@@ -155,6 +163,10 @@ items:
   Equation 4.8:
     claims:
       overbooking: If bookings show up independently, each with the same chance, rule 4.8 gives the best limit.
+  Equation 4.12:
+    basis: inferred convention
+    claims:
+      normal: Unless the fare and the penalty are far apart, the normal approximation to the best limit should be very accurate.
   Equation 4.14:
     basis: inferred convention
     claims:
@@ -165,9 +177,13 @@ items:
       show rates that vary: Rule 4.8 stays valid if each booking has its own chance of showing up.
       about normal: If those chances do not differ too much and bookings are many, the show-ups are about normal, with the summed means and variances.
       half show up: If half of the bookings show up and the penalty equals the fare, the best limit is twice the capacity, less one.
+  Equation 4.16:
+    basis: inferred convention
+    claims:
+      groups: For small groups that show up independently, the normal approximation stays valid with the variance adjusted.
   Table 4.1:
     basis: inferred convention
-    bases: {C / q: as stated}
+    bases: {C / q: as stated, Shlifer and Vardi: as stated}
     columns: ["3, 0.5", "3, 0.9", "1, 0.5", "1, 0.9", "1/3, 0.5", "1/3, 0.9"]
     rows:
       C / q: [400, 222, 400, 222, 400, 222]
@@ -175,10 +191,7 @@ items:
       normal: [382, 218, 400, 222, 420, 228]
       Shlifer and Vardi: [380, 218, 399, 222, 419, 227]
     not_counted:
-      "C / q: 1, 0.5": &same_rate It repeats the ratio for the same show rate, which no penalty changes.
-      "C / q: 1, 0.9": *same_rate
-      "C / q: 1/3, 0.5": *same_rate
-      "C / q: 1/3, 0.9": *same_rate
+      C / q: It is one input divided by another.
     differences:
       "binomial: 1/3, 0.5":
         ours: 418
