@@ -61,10 +61,10 @@ def analyse(sales: pd.DataFrame) -> Advice:
 
 
 def timed(sales: pd.DataFrame) -> tuple[float, float]:
-    """The seconds taken, and the mean level found."""
-    start = time.perf_counter()
+    """The seconds of processor time taken, and the mean level found."""
+    start = time.process_time()
     advice = analyse(sales)
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     assert len(advice.routes) == sales["route"].nunique()
     return seconds, advice.protection.query("fare_class == 'Y'")["protection"].mean()
 

@@ -55,3 +55,9 @@ def test_a_coming_category_is_recognised_however_its_own_file_is_read(tmp_path, 
     sales, coming = rmlib.read_sales(tmp_path / "sales.csv"), read_departures(tmp_path / "coming.csv")
     advice = advise(sales, regressors=["event"], departures=coming, by_weekday=False, resamples=20)
     assert advice.protection.protection[::2].tolist() == pytest.approx([12, 34][: len(ahead)], abs=2)
+
+
+def test_dates_that_were_read_as_text_stay_names(tmp_path):
+    table = book(np.random.default_rng(0).poisson([20, 82], (40, 2)), FARES, 100, [19])
+    table.to_csv(path := tmp_path / "sales.csv", index=False)
+    assert set(advise(rmlib.read_sales(path, date_order="text"), resamples=20).protection.segment) == {"all"}

@@ -41,7 +41,7 @@ def check_fit(history: History, fit: Fit) -> tuple[bool, list[Row], list[Row]]:
     table = _monthly(history, found.chance)
     steps = (_lasting_step(history, k, found) for k in range(len(history.classes)))
     misses, notes = [*filter(None, steps)][:2], []
-    remedy = "fit again on the departures since then, or mark those in a regressor"
+    remedy = "mark the departures since then in a regressor, or fit on them alone"
     if by_month := _missed_sell_outs(table, history.dated):
         remedy = (
             remedy
