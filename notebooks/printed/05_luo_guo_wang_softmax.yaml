@@ -29,6 +29,9 @@ items:
   Example 2:
     claims:
       stock less: With only discount demand in doubt, the two-period limit can lie below the myopic one in a large cabin.
+  Section 4.2:
+    claims:
+      either side: With lost sales unseen, the best limit may lie on either side of the myopic one.
   Table 1:
     columns: [two periods, myopic, difference]
     rows:
@@ -102,6 +105,10 @@ items:
     not_counted:
       difference: *subtracted
       row by row: *read_off
+      stock more: *read_off
+      "0.8": It is the problem of Table 1 at 120 seats.
+      "0: two periods": &sure A seller who is sure has nothing to learn, so it is the myopic limit.
+      "1: two periods": *sure
     differences:
       "0: two periods": {ours: 76, tolerance: 0, cause: *simulated}
       "0: myopic": {ours: 76, tolerance: 0, cause: *simulated}
@@ -116,7 +123,9 @@ items:
       stock more:
         ours: 0
         tolerance: 0
-        cause: The printed myopic limit, 77, is one below the exact optimum. Both exact limits are 78.
+        cause: >-
+          The printed myopic limit, 77, is one below the exact optimum.
+          Both exact limits are 78. The exact seller does stock more at 0.46.
       row by row:
         ours: 5
         tolerance: 0
@@ -142,6 +151,8 @@ items:
     not_counted:
       difference: *subtracted
       row by row: *read_off
+      "0: two periods": *sure
+      "1": &repeated It is the problem of Table 2(a) at 1.
     differences:
       "0: two periods": {ours: 85, tolerance: 0, cause: *simulated}
       "0: myopic": {ours: 85, tolerance: 0, cause: *simulated}
@@ -170,6 +181,8 @@ items:
     not_counted:
       difference: *subtracted
       row by row: *read_off
+      "0: two periods": *sure
+      "1": *repeated
     differences:
       "0.5: myopic": {ours: 53, tolerance: 0, cause: *simulated}
       "0.5: difference": {ours: -1, tolerance: 0, cause: *follows}
@@ -282,8 +295,9 @@ items:
         ours: -933
         tolerance: 40
         cause: >-
-          SoftMax earns more in periods 2 and 3 only, and loses more from period 2 on. Its temperature takes no
-          notice of the belief, so it goes on experimenting when little is left to learn.
+          SoftMax earns more in periods 2 and 3 only. From period 2 on it is ahead in total until about period 10,
+          and behind by period 20, a horizon of ours. Stopping its experiments once it is 99% sure closes only
+          part of the gap.
   Figure 5(a):
     depends: *panel_a
     basis: inferred convention
