@@ -11,6 +11,13 @@ settings:
   price_coefficient: -0.04
   no_purchase_weight: 0.03
 items:
+  Abstract:
+    depends: [market_mean, market_sd, instances, product_prices, product_other, product_coefficients,
+      product_no_purchase_weight, prices, price_coefficient, no_purchase_weight]
+    basis: inferred convention
+    claims:
+      small bias: In simulations, the estimator shows much promise of unbiased estimates of the market and the parameters.
+
   Section 2.1.4:
     claims:
       periods: The number of periods moves the bid prices, even at the same expected demand.
@@ -133,6 +140,7 @@ items:
   Table 6:
     depends: *case_1
     basis: from printed inputs
+    not_counted: &arithmetic {all: It follows from the printed coefficients.}
     columns: [product 1, product 2]
     rows:
       both: [0.530418446, 0.277734665]
@@ -165,6 +173,7 @@ items:
   Table 8:
     depends: &case_2 [market_mean, market_sd, instances, prices, price_coefficient, no_purchase_weight]
     basis: from printed inputs
+    not_counted: *arithmetic
     truncated: [price 100]
     values: {price 50: 0.973, price 100: 0.4476}
 
@@ -191,6 +200,7 @@ items:
   Table 10:
     depends: *case_2
     basis: from printed inputs
+    not_counted: *arithmetic
     values: {price 50: 0.845534735, price 75: 0.657010463, price 100: 0.40131234}
 
   Section 4.2.2:
