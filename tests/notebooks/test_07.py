@@ -100,6 +100,15 @@ def test_a_fit_that_fails_its_test_gets_no_plan(report_on):
     assert np.isnan(summary["expected_revenue"]) and not list(folder.glob("*/offer_plan*"))
 
 
+def test_the_warning_names_the_remedy_that_works(report_on):
+    offers = read_offers(example("offers.csv"))
+    offers.loc[offers["product"] == "Standard", "price"] = 250  # as dear as Flex, and far more popular
+    _, summary, text = report_on(offers, capacity=80)
+    assert not summary["fits"] and "Start with product" in text and "set to likelihood" not in text
+    _, summary, text = report_on(offers, capacity=80, attributes=["product"], method="likelihood")
+    assert summary["fits"] and "All products are taken to share those seats" in text
+
+
 def test_no_file_is_named_when_none_is_written():
     cells = nbformat.reads(find("07").source, 4).cells
     shown = [cell.source for cell in cells if cell.cell_type == "markdown"]
