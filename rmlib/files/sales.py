@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from rmlib._checks import shown, whole
-from rmlib.files._reader.censoring import add_sell_outs, check_censoring_is_known
+from rmlib.files._reader.censoring import CLASS, DEPARTURE, add_sell_outs, check_censoring_is_known
 from rmlib.files._reader.columns import Columns
 from rmlib.files._reader.header import Layout
 from rmlib.files._reader.limits import MAX_COUNT
@@ -22,8 +22,6 @@ _SALES = Layout(
     labels=("route", "departure", "fare_class"),
 )
 _COMING = Layout(("departure",), ("route", "capacity"), labels=("route", "departure"), spare_renames=True)
-_DEPARTURE = ["route", "departure"]
-_CLASS = ["route", "fare_class"]
 
 
 def read_sales(
@@ -102,10 +100,10 @@ def read_sales(
             "sales": file.counts("sales"),
         }
     )
-    file.no_repeats(sales, [*_DEPARTURE, "fare_class"])
+    file.no_repeats(sales, [*DEPARTURE, "fare_class"])
     if (free := ((sales["fare"] == 0) & (mean_fares(sales) > 0)).to_numpy()).any():
         table.notes.append(f"A fare of 0 is left out of its class's mean fare, in {table.listed(free)}.")
-    file.note_outliers(sales, "fare", _CLASS)
+    file.note_outliers(sales, "fare", CLASS)
     add_sell_outs(file, sales, capacity)
     order = [*_SALES.labels, "fare", "sales", *_SALES.optional[1:]]
     sales = pd.concat([sales[[name for name in order if name in sales]], pd.DataFrame(file.others())], axis=1)
@@ -147,5 +145,5 @@ def read_departures(
     route = file.names("route") if "route" in file.table else "all"
     seats = {"capacity": file.counts("capacity", zero=False)} if "capacity" in file.table else {}
     coming = pd.DataFrame({"route": route, "departure": file.moments("departure"), **seats, **file.others()})
-    file.no_repeats(coming, _DEPARTURE)
+    file.no_repeats(coming, DEPARTURE)
     return file.finished(coming)

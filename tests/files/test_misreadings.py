@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import zipfile
+from decimal import Decimal
 
 import openpyxl
 import pandas as pd
@@ -179,3 +180,58 @@ def test_a_dataframe_gets_the_same_checks(bad, at):
     assert read_sales(frame.assign(sales=3.0)).departure.dt.day.tolist() == [2, 3, 4]
     with pytest.raises(ValueError, match=f"The DataFrame, row {at + 2}, column 'sales'.*2025-06-0{at + 2}"):
         read_sales(frame.assign(sales=[bad if row == at else 3 for row in range(3)]))
+
+
+@pytest.mark.parametrize("header", ["Revenue Pax", "revenue_passengers", "Pax (non-revenue excluded)"])
+def test_revenue_passengers_are_a_count(save, header):
+    path = save(HEADER.replace("sales", header) + ROW)
+    assert read_sales(path, columns={header: "sales"}).sales.tolist() == [12]
+
+
+@pytest.mark.parametrize("header", ["Passenger revenue", "total_revenue", "sales_pct", "sold_thousands"])
+def test_a_unit_is_found_in_a_header_that_is_renamed(save, header):
+    with pytest.raises(ValueError, match="sales must be a count"):
+        read_sales(save(HEADER.replace("sales", header) + ROW), columns={header: "sales"})
+
+
+@pytest.mark.parametrize("form", ["[$CHF] 0", "0 [$₽-419]", '#,##0 "kr."'])
+def test_any_currency_in_a_cells_format_suits_a_fare_and_not_a_count(tmp_path, form):
+    def shown_as_money(place):
+        return workbook(tmp_path, CELLS, lambda book: setattr(book.active[place], "number_format", form))
+
+    assert read_sales(shown_as_money("C2")).fare.tolist() == [240]
+    with pytest.raises(ValueError, match=r"column 'sales'.* is money"):
+        read_sales(shown_as_money("D2"))
+
+
+def test_a_dash_is_zero_beside_a_doubtful_fare_and_above_a_total(save):
+    text = HEADER + 'A,Flex,"1,250",-,30,90\nB,Flex,"1,350",3,30,90\n'
+    assert read_sales(save(text + ",,,3,,\n"))[["fare", "sales"]].to_numpy().tolist() == [
+        [1250, 0],
+        [1350, 3],
+    ]
+    assert any("add up to 3" in note for note in read_sales(save(text + "Total,,,5,,\n")).attrs["notes"])
+
+
+def test_a_first_departure_without_a_digit_is_not_taken_for_units(save):
+    coming = read_departures(save("departure,aircraft\nMorning,Dash\nEvening,A320\n"))
+    assert coming.departure.tolist() == ["Morning", "Evening"]
+
+
+def test_weds_is_a_weekday(save):
+    assert read_departures(save("departure\nWeds 17 Jan 2024\n")).departure[0] == pd.Timestamp("2024-01-17")
+
+
+def test_a_period_may_be_a_span_of_dates_that_sorts_as_text(save):
+    text = "instance,period,product,price,sales\n1,{},seat,50,3\n"
+    span = "2024-01-01 to 2024-01-07"
+    assert read_offers(save(text.format(span))).period.tolist() == [span]
+    with pytest.raises(ValueError, match="looks like a date"):
+        read_offers(save(text.format("01.01.2024 to 07.01.2024")))
+
+
+def test_a_databases_decimals_are_numbers_and_an_infinite_fare_is_refused():
+    frame = pd.DataFrame(CELLS[1:], columns=CELLS[0])
+    assert read_sales(frame.assign(fare=Decimal("120.500"), sales=Decimal("12.000"))).fare[0] == 120.5
+    with pytest.raises(ValueError, match="inf is over the limit"):
+        read_sales(frame.assign(fare=float("inf")))

@@ -15,6 +15,8 @@ FLAGS = {
 }
 #: What spreadsheets and databases leave where there is no value.
 GAPS = re.compile(r"|na|n/a|nan|null|none|-|–|—|#n/a", re.IGNORECASE)
+#: Accountants write these for zero.
+DASHES = ("-", "–", "—")
 ERRORS = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|##+)")
 
 _CODES = re.compile(
@@ -22,7 +24,8 @@ _CODES = re.compile(
     "NZD|PHP|PLN|QAR|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR|EUROS?|KR|FR|ZŁ|KČ|FT|RS|RP|円|元"
 )
 _UNITS = {
-    "money": r"\b(dollars?|pounds?|francs?|yen|cents?|revenue)\b",
+    # "Revenue passengers" are those who pay, while "passenger revenue" is what they pay.
+    "money": r"\b(dollars?|pounds?|francs?|yen|cents?|(?<!non.)revenue(?! (pax|passenger|seat|room)))\b",
     "a percentage": r"%|\b(per ?cent(age)?|pct|prozent)\b",
     "thousands": r"(?<![2-9])000s?\b|\b(thousands?|tsd)\b|[(\[]k[)\]]",
 }
@@ -76,8 +79,8 @@ def stated_unit(text: str) -> str:
     >>> [stated_unit(text) for text in ("Sales $", "Sales (in EUR)", "Limit [%]", "Sales (000s)", "Pax FR")]
     ['money', 'money', 'a percentage', 'thousands', '']
     """
-    text = unicodedata.normalize("NFKC", text[:200]).lower()
-    words = re.findall(r"[^\W_]+", text)
+    text = unicodedata.normalize("NFKC", text[:200]).lower().replace("_", " ")
+    words = re.findall(r"\w+", text)
     # Outside brackets, a code of two letters is more likely a country.
     codes = [word for word in words if len(word) > 2 or len(words) == 1 or re.search(rf"[(\[]{word}", text)]
     if any(unicodedata.category(sign) == "Sc" for sign in text) or any(map(is_currency, codes)):

@@ -7,13 +7,13 @@ from rmlib._checks import Ints, shown
 from rmlib.files._reader.columns import Columns, first_rows
 from rmlib.files._reader.missing import mean_fares
 
-_DEPARTURE = ["route", "departure"]
-_CLASS = ["route", "fare_class"]
+DEPARTURE = ["route", "departure"]
+CLASS = ["route", "fare_class"]
 
 
 def add_sell_outs(file: Columns, sales: pd.DataFrame, capacity: int | None) -> None:
     """Add ``sold_out``, and ``available``, ``booking_limit`` and ``capacity`` where they are known."""
-    sold = sales.groupby(_DEPARTURE, sort=False)["sales"].transform("sum").to_numpy()
+    sold = sales.groupby(DEPARTURE, sort=False)["sales"].transform("sum").to_numpy()
     cabin = _add_capacity(file, sales, capacity, sold)
     # A row that passes its own limit is named before a departure that passes its capacity.
     _add_censoring(file, sales, None if cabin is None else np.maximum(cabin, sold))
@@ -47,7 +47,7 @@ def _add_capacity(file: Columns, sales: pd.DataFrame, capacity: int | None, sold
     table = file.table
     if "capacity" in table:
         sales["capacity"] = file.counts("capacity", zero=False)
-        file.one_value(sales, "capacity", _DEPARTURE)
+        file.one_value(sales, "capacity", DEPARTURE)
         if capacity is not None and (sales["capacity"] != capacity).any():
             table.notes.append(
                 f"The file's capacity column is used, and not the capacity of {capacity} given."
@@ -93,7 +93,7 @@ def _add_censoring(file: Columns, sales: pd.DataFrame, capacity: Ints | None) ->
         over = (sales["sales"] > sales["available"]).to_numpy()
         if over.any():
             # Too many sales in a cheap class leave the dearer ones no seats, and those are not at fault.
-            departure = first_rows(sales, _DEPARTURE)
+            departure = first_rows(sales, DEPARTURE)
             at = mean_fares(sales)[over & (departure == departure[over.argmax()])].idxmin()
             cell, seats = shown(table.columns["sales"].cell(at)), sales["available"][at]
             table.refuse("sales", at, f"{cell} is more than the {seats} available. {meaning}", over.sum() - 1)
@@ -126,16 +126,16 @@ def _booking_limits(file: Columns, sales: pd.DataFrame, capacity: Ints | None) -
 def _available(file: Columns, sales: pd.DataFrame, capacity: Ints | None) -> pd.Series:
     """Each class's nested limit, less what the cheaper classes sold."""
     means = (
-        sales.groupby(_CLASS, sort=False)[["booking_limit"]].transform("mean").assign(fare=mean_fares(sales))
+        sales.groupby(CLASS, sort=False)[["booking_limit"]].transform("mean").assign(fare=mean_fares(sales))
     )
     cheapest_first = sales.iloc[np.lexsort((means["booking_limit"], means["fare"].round(9)))]
-    departures = cheapest_first.groupby(_DEPARTURE, sort=False)
+    departures = cheapest_first.groupby(DEPARTURE, sort=False)
     limits = sales["booking_limit"]
     highest = departures["booking_limit"].cummax().sort_index()
     broken = np.flatnonzero((limits > 0) & (limits < highest))
     if broken.size:
         at, table = broken[0], file.table
-        same = (cheapest_first[_DEPARTURE] == sales.loc[at, _DEPARTURE]).all(axis=1)
+        same = (cheapest_first[DEPARTURE] == sales.loc[at, DEPARTURE]).all(axis=1)
         cheaper = (same & (cheapest_first["booking_limit"] == highest[at])).idxmax()
         own, other = (
             f"{shown(sales['fare_class'][row])} (mean fare {means['fare'][row]:g})" for row in (at, cheaper)

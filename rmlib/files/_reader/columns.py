@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rmlib._checks import Bools, Floats, Ints, shown
-from rmlib.files._reader.cells import ERRORS, FLAGS, GAPS, read_number
+from rmlib.files._reader.cells import DASHES, ERRORS, FLAGS, GAPS, read_number
 from rmlib.files._reader.dates import DATE_ORDERS, read_dates
 from rmlib.files._reader.header import Layout
 from rmlib.files._reader.limits import MAX_AMOUNT, MAX_COUNT
@@ -122,13 +122,12 @@ class Columns:
         column = self.table.columns[name]
         if column.unit:
             self._refuse_unit(name, "a count")
-        # Accountants write a dash for zero. Under a limit it could as well mean that there is none.
-        if name == "sales" and any(dashes := [value in ("-", "–", "—") for value in column.values]):
+        # Only under sales: under a limit, a dash could as well mean that there is none.
+        if name == "sales" and any(dashes := [value in DASHES for value in column.values]):
             where = self.table.listed(column.spread(dashes))
             self.table.notes.append(f"In the column {shown(column.header)}, a dash is read as 0, in {where}.")
-            column.values = [
-                "0" if dash else value for dash, value in zip(dashes, column.values, strict=True)
-            ]
+            column.values = ["0" if value in DASHES else value for value in column.values]
+            self._read.pop(name, None)
         values = self._numbers(name, MAX_COUNT, whole=True, gaps=empty is not None)
         self.table.forbid(name, np.abs(values - values.round()) > 1e-9, "{} is not a whole number.")
         self.table.forbid(name, (values == 0) & (not zero), f"{name} must be above 0, not {{}}.")
@@ -136,8 +135,7 @@ class Columns:
 
     def others(self) -> dict[str, NDArray[Any]]:
         """The columns that the layout does not know: numbers, flags or text, whichever fits every cell."""
-        known = self.table.layout.required + self.table.layout.optional
-        return {name: self._other(name) for name in self.table.columns if name not in known}
+        return {name: self._other(name) for name in self.table.columns if name not in self.table.layout.known}
 
     def finished(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The table, with the notes, the faults and the order of dates given in its ``attrs``."""
@@ -181,12 +179,8 @@ class Columns:
 
     def _refuse_unit(self, name: str, wanted: str) -> NoReturn:
         table, column = self.table, self.table.columns[name]
-        known = table.layout.required + table.layout.optional
-        plain = [
-            c.header
-            for n, c in table.columns.items()
-            if n not in known and not c.unit and self._is_numeric(n)
-        ]
+        others = {key: one for key, one in table.columns.items() if key not in table.layout.known}
+        plain = [one.header for key, one in others.items() if not one.unit and self._is_numeric(key)]
         remedy = "Give that, with no such unit in the header or under it."
         if plain:
             choice = " or ".join(map(shown, plain[:3]))
@@ -248,7 +242,7 @@ class Columns:
         if self.decimal or own:
             return self.decimal or max(own, key=lambda mark: own[mark])
         point, comma, _ = self._readings(name)
-        doubtful = np.abs(point - comma) > 0
+        doubtful = (point < comma) | (point > comma)
         if not doubtful.any():
             return "."
 

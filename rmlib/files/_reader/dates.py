@@ -42,8 +42,9 @@ def read_dates(table: Table, name: str, order: str | None, *, bare_numbers: bool
     is_date = column.spread([part is not None for part in parts])
     if is_date.mean() < 0.5:
         alike = column.spread([bool(LIKE_A_DATE.search(text)) for text in texts])
-        # An instance's name may hold a date: nothing rests on its weekday or its order.
-        if alike.mean() >= 0.5 and name != "instance":
+        # Nothing rests on an instance's date. A period needs only its order, which a leading year keeps.
+        in_order = name == "period" and all(re.match(r"\D*\d{4}", text) for text in texts)
+        if alike.mean() >= 0.5 and name != "instance" and not in_order:
             cause = "{} looks like a date and cannot be read as one. Write it as 2024-01-31."
             table.forbid(name, alike & ~is_date, f"{cause} {_AS_TEXT}")
         if (is_date | alike).any() or lacks_a_part(texts[0]):

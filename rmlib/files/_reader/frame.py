@@ -1,6 +1,7 @@
 """The rows of a DataFrame, as those of the workbook that it would be saved as."""
 
 import datetime as dt
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -21,16 +22,14 @@ def frame_rows(frame: pd.DataFrame) -> Rows:
 
 
 def as_cell(value: Any) -> Cell:
-    """A value that has a type as its reader would see it."""
+    """A number, date or other value as a spreadsheet would show it."""
     if isinstance(value, str):
         return value
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
-    if isinstance(value, int | float | np.number) and not isinstance(value, bool):
-        is_whole = isinstance(value, int | np.integer) or (
-            abs(float(value)) < 1e15 and float(value).is_integer()
-        )
-        return str(int(value)) if is_whole else float(value)
+    if isinstance(value, float | np.floating | Decimal):
+        number = float(value)
+        return str(int(number)) if number.is_integer() and abs(number) < 1e15 else number
     if isinstance(value, dt.datetime):
         return (value + dt.timedelta(milliseconds=500)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if isinstance(value, dt.timedelta):

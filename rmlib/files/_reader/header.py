@@ -25,6 +25,10 @@ class Layout:
     labels: tuple[str, ...]  # the columns that identify a row, as opposed to amounts
     spare_renames: bool = False  # whether ``columns`` may name headers that the file lacks
 
+    @property
+    def known(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
 
 @dataclass
 class Header:
@@ -91,7 +95,7 @@ def find_header(rows: Rows, layout: Layout, renames: Mapping[str, str]) -> Heade
 
 
 def _read_header(number: int, cells: list[str], layout: Layout, renames: Mapping[str, str]) -> Header:
-    known = {_key(name): name for name in layout.required + layout.optional}
+    known = {_key(name): name for name in layout.known}
     keys = [_key(cell[:200]) for cell in cells]
     header = Header(number, cells)
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rmlib._checks import Bools, shown
-from rmlib.files._reader.cells import ERRORS, GAPS, read_number, stated_unit
+from rmlib._checks import Bools, Floats, shown
+from rmlib.files._reader.cells import DASHES, ERRORS, GAPS, read_number, stated_unit
 from rmlib.files._reader.table import Column, Table
 
 _WORD = (
@@ -14,7 +14,6 @@ _WORD = (
 )
 _TOTAL = re.compile(rf"{_WORD}(?:\W.*)?|.*\s{_WORD}:?", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(rf"{_WORD}:?", re.IGNORECASE)
-_AVERAGE = re.compile("average", re.IGNORECASE)
 _REMARK = re.compile(r"[#*`]|[^\W\d_][^\d:]*:")
 
 
@@ -24,6 +23,11 @@ def _rows_where(column: Column, test: Callable[[str], object]) -> Bools:
 
 def _blank(column: Column) -> Bools:
     return column.codes == (column.values.index("") if "" in column.values else -1)
+
+
+def _sales(column: Column) -> Floats:
+    """Each row's sales with a decimal point, and with a decimal comma."""
+    return column.spread([read_number("0" if value in DASHES else value)[:2] for value in column.values])
 
 
 def trim(table: Table) -> None:
@@ -50,10 +54,12 @@ def _drop_units(table: Table) -> None:
     cells = {name: str(column.cell(0)) for name, column in table.columns.items()}
     said = {name for name, cell in cells.items() if not GAPS.fullmatch(cell) and not ERRORS.fullmatch(cell)}
     labels = {name for name in table.layout.labels if name in table}
-    amounts = {name for name in said - labels if re.search(r"\d", str(table.columns[name].cell(1)))}
     if re.search(r"\d", "".join(cells.values())):
         return
-    if (amounts or labels - said) and all(_is_unique(table.columns[name], 0) for name in labels & said):
+    over_digits = {name for name in said if re.search(r"\d", str(table.columns[name].cell(1)))}
+    # One of the reader's own columns does not decide alone: "Dash" may be an aircraft, above "A320".
+    are_units = over_digits - labels and over_digits & set(table.layout.known)
+    if (are_units or labels - said) and all(_is_unique(table.columns[name], 0) for name in labels & said):
         for name, column in table.columns.items():
             column.unit = column.unit or stated_unit(cells[name])
         table.drop(np.arange(table.rows.size) == 0, "units under the header")
@@ -87,8 +93,7 @@ def _drop_totals(table: Table) -> None:
     # A row that only says "Total", or only lacks labels, is dropped if its sales are the sum of the others'.
     unlabelled = all(table.columns[name].cell(-1) == "" for name in names)
     if "sales" in table and (unlabelled or (called_total & ~totals).any()):
-        column = table.columns["sales"]
-        readings = column.spread([read_number(value)[:2] for value in column.values])
+        readings = _sales(table.columns["sales"])
         body = readings[:-1][~(totals | called_total)[:-1]].sum(axis=0)
         if (called_total[-1] or unlabelled) and (body == readings[-1]).any():
             totals[-1] = True
@@ -106,13 +111,10 @@ def _drop_totals(table: Table) -> None:
 def _check_total(table: Table, totals: Bools) -> None:
     """A single total under the table should be the sum of its sales. If not, a row is lost or mistyped."""
     column = table.columns["sales"]
-    if (
-        totals.sum() > 1
-        or not totals[-1]
-        or any(_AVERAGE.search(str(c.cell(-1))) for c in table.columns.values())
-    ):
+    is_average = any("average" in str(one.cell(-1)).lower() for one in table.columns.values())
+    if totals.sum() > 1 or not totals[-1] or is_average:
         return
-    readings = column.spread([read_number(value)[:2] for value in column.values])
+    readings = _sales(column)
     sums = readings[:-1].sum(axis=0)
     if np.isfinite(readings[-1] + sums).any() and not np.isin(readings[-1], sums).any():
         table.notes.append(

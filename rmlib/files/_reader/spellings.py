@@ -4,28 +4,16 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
-_OTHER_MONTHS = (
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
     "januar februar marz april mai juni juli august september oktober november dezember",
     "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
     "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
 )
+MONTHS = _MONTH_NAMES[0].split()
 _MONTH = {
     name[:size]: number
-    for names in (MONTHS, *map(str.split, _OTHER_MONTHS))
+    for names in map(str.split, _MONTH_NAMES)
     for number, name in enumerate(names, 1)
     for size in (3, 4, 5, 10)
     if name[:size] != "jui"  # June or July
@@ -33,7 +21,7 @@ _MONTH = {
 _DAYS = (
     "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag "
     "samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves "
-    "viernes sabado domingo"
+    "viernes sabado domingo weds"
 )
 _DAY = "|".join(sorted({name[:size] for name in _DAYS.split() for size in (2, 3, 4, 5, 10)}))
 _WEEKDAY = re.compile(rf"^(?:{_DAY})(?:\.?,?\s+|[.,])|,?\s+\(?(?:{_DAY})\.?\)?$")

@@ -53,11 +53,8 @@ def find_encoding(name: str, data: bytes, given: str | None, notes: list[str]) -
             if not given and re.search(rb"\xc3[\x80-\xbf]|\xe2\x82\xac", data):
                 break
         else:
-            if (
-                encoding == "cp1252"
-                and not given
-                and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", content))
-            ):
+            is_guess = encoding == "cp1252" and not given
+            if is_guess and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", content)):
                 notes.append(
                     f"The file is not UTF-8, and is read as Windows-1252, which gives {word[0]!r}. "
                     'If that is wrong, set encoding, as to "cp1251" for Cyrillic.'

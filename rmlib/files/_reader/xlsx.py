@@ -1,5 +1,6 @@
 """The rows of a workbook's sheets, with each cell as its reader would see it."""
 
+import functools
 import io
 import re
 import warnings
@@ -8,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from rmlib.files._reader.cells import is_currency
 from rmlib.files._reader.frame import as_cell
 from rmlib.files._reader.limits import MAX_CELLS, MAX_PACKING, MAX_ROWS, MAX_SHEETS, MAX_UNPACKED_BYTES
 from rmlib.files._reader.text import Cell, Rows
@@ -85,10 +87,15 @@ def _content(cell: Any) -> Cell:
     content = as_cell(cell.value)
     if type(cell.value) not in (int, float) or isinstance(content, float):
         return content
-    # A whole number is shown through its format: the class 01 is 1 with "00", and revenue has a currency.
-    shown_as = re.sub(r"\[\$(?=[^-])|\[[^\]]*\]|_.", "", cell.number_format or "")
+    return _formatted(content, cell.number_format or "")
+
+
+@functools.lru_cache(maxsize=4096)
+def _formatted(content: str, number_format: str) -> str:
+    """A whole number as its format shows it: the class 01 is 1 with "00", and revenue has a currency."""
+    shown_as = re.sub(r"\[\$(?=[^-])|\[[^\]]*\]|_.", "", number_format)
     if re.fullmatch("0{2,20}", shown_as):
         return content.zfill(len(shown_as))
     if "%" in shown_as.replace('"%"', "").replace(r"\%", ""):
         return f"{100 * int(content)}%"
-    return content + next(iter(re.findall("[$€£¥₹]", shown_as)), "")
+    return content + next(filter(is_currency, re.findall(r"[^\W\d]+|\W", shown_as)), "")
