@@ -40,16 +40,7 @@ __all__ = [
 ]
 
 Length = tuple[int, int | None]
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
+_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
 
 class ParameterError(ValueError):
@@ -184,8 +175,8 @@ def boolean(*, optional: bool = False) -> Kind:
 
     def clean(name: str, value: Any) -> bool:
         word = str(value).strip().lower()
-        require(word in _TRUTH, f"{name} must be true or false, not {shown(value)}")
-        return _TRUTH[word]
+        require(word in _TRUE + _FALSE, f"{name} must be true or false, not {shown(value)}")
+        return word in _TRUE
 
     return Kind("true or false", clean, optional)
 

@@ -120,3 +120,20 @@ def test_headline_results_get_names_and_standard_errors(tmp_path):
         ["lost", "Revenue lost (%)", 2.5, 0.1],
         ["best_limit", "best limit", 65, ""],
     ]
+
+
+def test_a_notebooks_own_results_file_is_kept_and_an_earlier_reports_is_replaced(shown, tmp_path):
+    def finish(**results):
+        report = Report("any", {"output_dir": tmp_path})
+        report.summary(**results)
+        report.finish()
+        return (tmp_path / "results.csv").read_text()
+
+    assert "first" in finish(first=1) and "first" not in finish(second=2)
+    (tmp_path / "results.csv").write_text("mine")
+    assert finish(third=3) == "mine" and "left as it is" in shown[-1]["text/plain"]
+
+
+def test_a_solution_that_is_run_before_its_check_says_so():
+    with pytest.raises(ValueError, match="run the cell of its check first"):
+        Report("any", {}).solution(1)

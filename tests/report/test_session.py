@@ -7,6 +7,7 @@ from IPython.core.interactiveshell import InteractiveShell
 
 PAPER = "settings: {seats: 100}\nitems: {Table 1: {depends: [seats], values: {half: 50}}}"
 CELLS = {
+    "opening": "import math\nhalf = math.sqrt(0.25)",
     "parameters": "seats = 100\nsales = '7'",
     "checks": "from rmlib.report import check\n"
     "settings = check.parameters(globals(), seats=check.whole(), sales=check.text())\n"
@@ -29,7 +30,7 @@ def run(tmp_path, monkeypatch, capsys):
 
     def run(*cells):
         for cell in cells:
-            shell.run_cell(CELLS.get(cell, cell))
+            shell.run_cell(CELLS.get(cell, cell), store_history=True)
         return capsys.readouterr().out
 
     assert "sold 7" in run(*CELLS)
@@ -69,3 +70,17 @@ def test_skipping_the_checks_or_the_reading_shows_no_earlier_result(run):
 def test_an_error_of_the_readers_own_keeps_its_traceback_and_stops_nothing(run):
     assert "Traceback" in run("int('x')")
     assert "sold 7" in run("score")
+
+
+@pytest.mark.parametrize(
+    "cell", ["seats: int = 60", "seats -= 840", "import os\nseats = 60\nsales = '7'\nhome = os.curdir"]
+)
+def test_a_parameters_cell_of_any_form_can_mend_a_refusal(run, cell):
+    assert "the cabin is too large" in run("seats = 900", "score")
+    shown = run(cell, "read", "score")
+    assert "Not run" not in shown and "This run changed seats" in shown
+
+
+def test_run_all_gets_past_the_cells_above_the_parameters_after_a_refusal(run):
+    run("seats = 900")
+    assert "Not run" not in run(*CELLS)

@@ -56,10 +56,10 @@ class Page:
                 write_whole(self._folder / "tables" / f"{name}.tex", tabular(frame, digits, labels).encode())
         if rows == 0:
             return
-        if rows is not None and len(frame) > rows:
+        if is_cut := rows is not None and len(frame) > rows:
             caption = f"{caption} The first {rows:,} of {len(frame):,} rows.".strip()
         output = table_output(list(frame.columns), spell_table(frame.iloc[:rows], digits, labels), caption)
-        if rows is not None and len(frame) > rows:
+        if is_cut:
             output["text/plain"] += f"\n<checksum of all rows {checksum(frame)}>"
         publish(output, **({} if name is None else {"table": name}))
 
@@ -112,6 +112,8 @@ class Page:
 
     def solution(self, number: int) -> None:
         """Fail unless the exercise's check passes. That does not count as the student's answer."""
+        if number not in self._exercises:
+            raise ValueError(f"exercise {number} has not been checked yet: run the cell of its check first")
         outcome, response = self._exercises[number].mark()
         if outcome != "right":
             raise AssertionError(f"the solution of exercise {number} does not pass its check: {response}")
@@ -125,6 +127,14 @@ class Page:
     def _save(self, frame: pd.DataFrame, path: str) -> None:
         if self._folder is not None:
             write_csv(frame, self._folder / path)
+
+    def _save_unless_taken(self, frame: pd.DataFrame, name: str) -> None:
+        """For a name that a notebook may well give to a file of its own."""
+        path, header = self._folder and self._folder / name, ",".join(frame.columns).encode()
+        if path and path.is_file() and not path.read_bytes().startswith(header):
+            self.say(f"`{name}` is left as it is, since no report wrote it.")
+        else:
+            self._save(frame, name)
 
 
 def prose(markdown: str) -> dict[str, str]:

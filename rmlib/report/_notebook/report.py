@@ -182,7 +182,7 @@ class Report(Page):
         skip_unmarked_cells(False)
         if self._summary:
             self._save(pd.DataFrame([self._summary]), "summary.csv")
-            self._save(pd.DataFrame(long_form(self._summary, self._labels)), "results.csv")
+            self._save_unless_taken(pd.DataFrame(long_form(self._summary, self._labels)), "results.csv")
         if not self._ledger.paper.items:
             return
         rows, surprises = self._ledger.rows(), self._ledger.surprises()
@@ -193,7 +193,7 @@ class Report(Page):
             columns = ["item", "method", "role", "p_value", "entry", "distance"]
             self.table(pd.concat(tests)[columns], "controls", rows=0)
         found = items.items(rows.to_dict("records"))
-        self._save(pd.DataFrame(found), "items.csv")
+        self._save_unless_taken(pd.DataFrame(found), "items.csv")
         cells = [[one["item"], one["verdict"], *items.shares([one]), one["basis"]] for one in found]
         output = table_output(
             ["item", "verdict", *items.KINDS, "weakest basis"], cells, items.headline(found)

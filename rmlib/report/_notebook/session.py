@@ -25,9 +25,13 @@ class NotRun(Exception):
 
 
 class Session:
+    """Sees each cell of one kernel before and after it runs."""
+
     def __init__(self, shell: Any) -> None:
         self.shell = shell
         self.names: set[str] = set()
+        #: The cells that ran before the first check. They cannot rest on it, and Run All starts with them.
+        self._opening = {cell.strip() for cell in shell.user_ns.get("In", [])}
         self._settings: list[dict[str, Any]] = []
         self._cells: dict[str, str] = {}
         self._refusals: dict[str, str] = {}
@@ -43,7 +47,7 @@ class Session:
     def _before(self, lines: list[str]) -> list[str]:
         cell = "".join(lines)
         may_mend = any(call in cell for call in (*_GATES, "Report(", "get_ipython()")) or self._sets(cell)
-        if self._refusals and cell.strip() and not may_mend:
+        if self._refusals and cell.strip() and cell.strip() not in self._opening and not may_mend:
             gate = _CHECKS if _CHECKS in self._refusals else _INPUTS
             raise NotRun(f"{self._refusals[gate]} {_GATES[gate]}")
         return lines
@@ -68,15 +72,21 @@ class Session:
             self._refusals[_CHECKS] = f"A parameter is refused: {str(error).rstrip('.')}."
 
     def _sets(self, cell: str) -> bool:
-        """Whether the cell is like the parameters cell: it only assigns, and only to parameters."""
+        """Whether the cell is like the parameters cell: it sets them all, or some and nothing else."""
         try:
             statements = ast.parse(cell).body
         except SyntaxError:
             return False
-        return bool(statements) and all(
-            isinstance(one, ast.Assign) and {getattr(name, "id", "") for name in one.targets} <= self.names
-            for one in statements
+        names = {getattr(target, "id", "") for one in statements for target in _targets(one)}
+        return bool(names) and (
+            names >= self.names or (names <= self.names and all(map(_targets, statements)))
         )
+
+
+def _targets(statement: ast.stmt) -> list[ast.expr]:
+    if isinstance(statement, ast.Assign):
+        return statement.targets
+    return [statement.target] if isinstance(statement, ast.AnnAssign | ast.AugAssign) else []
 
 
 _sessions: dict[Any, Session] = {}

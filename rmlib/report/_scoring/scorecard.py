@@ -75,7 +75,7 @@ def surprise(entry: Entry, score: Score) -> str | None:
 
 
 def closing(notebook: Mapping[str, Any]) -> dict[str, Any]:
-    """The ``totals`` and ``surprises`` that ``Report.finish`` left in an executed notebook, if any."""
+    """The ``totals``, ``surprises`` and ``source`` that ``Report.finish`` left in an executed notebook."""
     outputs = (output for cell in notebook["cells"] for output in cell.get("outputs", []))
     marks = (output.get("metadata", {}).get("rmlib", {}) for output in outputs)
     return next((dict(mark) for mark in marks if "totals" in mark), {})
