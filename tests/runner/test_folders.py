@@ -112,3 +112,18 @@ def test_a_file_held_open_leaves_the_earlier_run_whole_and_the_new_one_staged(tm
             folders.publish(staged, folder, {"status": "ok"})
         assert folders.files_in(staged) == sorted([*new, "run.json"])
     assert contents(folder) == before
+
+
+def test_a_file_that_cannot_even_be_read_is_named_too(tmp_path, monkeypatch):
+    def locked(source, target):
+        raise PermissionError(13, "Permission denied")
+
+    publish(tmp_path / "run", ["a.csv"], "first")
+    before = contents(tmp_path / "run")
+    monkeypatch.setattr(folders.shutil, "copy2", locked)
+    with folders.staging(tmp_path) as staged:
+        fill(staged, ["a.csv"], "second")
+        with pytest.raises(ValueError, match=r"a\.csv cannot be replaced"):
+            folders.publish(staged, tmp_path / "run", {"status": "ok"})
+        assert folders.files_in(staged) == ["a.csv", "run.json"]
+    assert contents(tmp_path / "run") == before

@@ -60,3 +60,19 @@ def test_the_readers_own_files_are_left_alone(tmp_path, capsys):
     write(tmp_path, [run([1], lost=1), run([2], lost=2)], ["seats"])
     said = capsys.readouterr().err
     assert all(path.read_text() == "mine" and path.name in said for path in mine)
+
+
+def test_the_table_says_when_a_mean_lacks_a_seed_and_keeps_results_of_one_name_apart(tmp_path):
+    runs = [run([1, 1], a_b=3, **{"a b": 5}), run([1, 2], a_b=float("inf"), **{"a b": 5})]
+    write(tmp_path, runs, ["seats", "seed"])
+    latex = (tmp_path / "results.tex").read_text(encoding="utf-8")
+    assert r"a b (a\_b) & 3 {[}1 of 2 runs{]} \\" in latex and r"a b (a b) & 5 \\" in latex
+
+
+@pytest.mark.parametrize("own", [b"x,y\n1\n", b"x,y\n1,2,3\n", b"measure\ncaf\xe9\n", b"measure\nlost\n"])
+def test_a_run_may_hold_a_results_file_of_its_notebooks_own(tmp_path, own):
+    one = run([1], lost=7)
+    (tmp_path / one["folder"]).mkdir(parents=True)
+    (tmp_path / one["folder"] / "results.csv").write_bytes(own)
+    write(tmp_path, [one], ["seats"])
+    assert pd.read_csv(tmp_path / "results.csv").value.tolist() == [7]

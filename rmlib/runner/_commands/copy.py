@@ -8,7 +8,7 @@ from typing import Any
 
 from rmlib.report._notebook import shipped
 from rmlib.report._output.text import write_whole
-from rmlib.runner._runs.notebook import is_report, shipped_paths
+from rmlib.runner._runs.notebook import is_report, shipped_paths, tags_of
 
 Cell = dict[str, Any]
 
@@ -47,7 +47,7 @@ def _copy(path: Path, *, solutions: bool, lesson: bool) -> bytes:
         return path.read_bytes()
     notebook = json.loads(path.read_bytes())
     left_out = ({"audit", "checks"} if lesson else set()) | (set() if solutions else {"solution"})
-    cells = [cell for cell in notebook["cells"] if not left_out & set(cell["metadata"].get("tags", []))]
+    cells = [cell for cell in notebook["cells"] if not left_out & set(tags_of(cell))]
     notebook["cells"] = [_for_lesson(cell) for cell in cells] if lesson else cells
     return f"{json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False)}\n".encode()
 

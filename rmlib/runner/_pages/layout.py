@@ -71,3 +71,11 @@ def read_rows(path: Path) -> list[dict[str, str]]:
         return []
     with path.open(encoding="utf-8-sig", newline="") as file:
         return [{text(name): text(cell) for name, cell in row.items()} for row in csv.DictReader(file)]
+
+
+def result_labels(run: Path) -> dict[str, str]:
+    """The readable name of each headline result. A notebook may have put a table of its own in their file."""
+    try:
+        return {row["measure"]: row["label"] for row in read_rows(run / "results.csv")}
+    except (KeyError, TypeError, ValueError, csv.Error):
+        return {}

@@ -12,7 +12,7 @@ from urllib.parse import quote
 from rmlib.runner._pages.causes import causes
 from rmlib.runner._pages.layout import TEMPLATES, Anchors, fill, ids, read_rows, save
 from rmlib.runner._pages.prose import Prose, code, sentence
-from rmlib.runner._runs.notebook import is_report
+from rmlib.runner._runs.notebook import is_report, tags_of
 
 Node = Mapping[str, Any]
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -84,7 +84,7 @@ class _Page:
 
     def body(self) -> str:
         parts = []
-        for is_solution, cells in groupby(self._cells, lambda cell: "solution" in _tags(cell)):
+        for is_solution, cells in groupby(self._cells, lambda cell: "solution" in tags_of(cell)):
             headings = len(self.prose.headings)
             blocks = [block for cell in cells for block in self._blocks(cell)]
             if is_solution:
@@ -111,8 +111,8 @@ class _Page:
         if cell["cell_type"] == "markdown":
             yield "", self.prose.render(source, cell.get("attachments"))
         elif cell["cell_type"] == "code" and source.strip():
-            note = '<p class="caption">This run set:</p>' if "injected-parameters" in _tags(cell) else ""
-            yield self._label(_tags(cell)), note + code(source)
+            note = '<p class="caption">This run set:</p>' if "injected-parameters" in tags_of(cell) else ""
+            yield self._label(tags_of(cell)), note + code(source)
         for output in cell.get("outputs", []):
             if markup := self._output(output):
                 anchor = f' id="{self._anchors[id(output)]}"' if id(output) in self._anchors else ""
@@ -168,10 +168,6 @@ class _Page:
             width=metadata.get(kind, {}).get("width"),
             files=files,
         )
-
-
-def _tags(cell: Node) -> list[str]:
-    return list(cell.get("metadata", {}).get("tags", []))
 
 
 def _fold(label: str, markup: str, kind: str) -> str:

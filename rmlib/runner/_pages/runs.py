@@ -11,7 +11,7 @@ from rmlib.report._output.results import long_form
 from rmlib.report._scoring.items import items
 from rmlib.report._scoring.scorecard import closing
 from rmlib.runner._pages.causes import Row, causes
-from rmlib.runner._pages.layout import Anchors, ids, read_rows
+from rmlib.runner._pages.layout import Anchors, ids, read_rows, result_labels
 from rmlib.runner._pages.notebook import marked_outputs
 
 
@@ -27,8 +27,7 @@ class Run:
             html.unescape(found[1]) if (found := re.search("<title>(.*?)<", self.page)) else self.name
         )
         self.parameters = _json(folder / "run.json").get("parameters", {})
-        labels = {row.get("measure", ""): row.get("label", "") for row in read_rows(folder / "results.csv")}
-        self.results = long_form(next(iter(read_rows(folder / "summary.csv")), {}), labels)
+        self.results = long_form(next(iter(read_rows(folder / "summary.csv")), {}), result_labels(folder))
         self.scores = read_rows(folder / "scorecard.csv")
         self.items, self.causes = items(self.scores), causes(self.scores)
         self._ids = ids(self.page)

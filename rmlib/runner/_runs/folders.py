@@ -117,16 +117,17 @@ def publish(staged: Path, folder: Path, record: Record) -> None:
         staged.rename(folder)
         return
     interim = staged / f".{uuid.uuid4().hex[:8]}"
-    _write_json(interim, {**record, "status": "incomplete", "files": sorted({*old, *names})})
     for name in names:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
     with staging(staged.parent) as earlier:
         for name in (name for name in (*old, RECORD) if (folder / name).is_file()):
             (earlier / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(folder / name, earlier / name)
+            with replacing(folder / name):
+                shutil.copy2(folder / name, earlier / name)
         # Should the process be killed from here on, the folder says that it is incomplete and what it holds.
         steps: list[tuple[str, Path | None]] = [(RECORD, interim), *((name, staged / name) for name in names)]
         steps += [(name, None) for name in sorted(old - set(names))]
+        _write_json(interim, {**record, "status": "incomplete", "files": sorted({*old, *names})})
         try:
             _swap(folder, [*steps, (RECORD, staged / RECORD)], earlier)
         finally:

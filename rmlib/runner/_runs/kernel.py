@@ -23,6 +23,7 @@ from nbformat import NotebookNode
 from papermill.translators import translate_parameters
 
 from rmlib.report._notebook.shipped import NOTEBOOK_FOLDER
+from rmlib.runner._runs.notebook import tags_of
 from rmlib.runner._runs.parallel import Stopped
 
 # Papermill would also print the failures that we report.
@@ -104,7 +105,7 @@ def execute(
         if error is not None and not isinstance(error, papermill.PapermillExecutionError):
             return notebook, _kernel_failure(error, kernel.log)
     # Papermill's own verdict forgives sys.exit(), and blames a cell that is meant to raise.
-    notebook.cells = [cell for cell in notebook.cells if "papermill-error-cell-tag" not in _tags(cell)]
+    notebook.cells = [cell for cell in notebook.cells if "papermill-error-cell-tag" not in tags_of(cell)]
     return notebook, _cell_failure(notebook, replies)
 
 
@@ -112,7 +113,7 @@ def show_parameters(notebook: NotebookNode, parameters: Mapping[str, Any]) -> No
     """Rewrite the cell that papermill injected so that it sets these parameters, or drop it if none."""
     notebook.metadata.setdefault("papermill", {})["parameters"] = dict(parameters)
     for cell in list(notebook.cells):
-        if "injected-parameters" in _tags(cell):
+        if "injected-parameters" in tags_of(cell):
             cell.source = translate_parameters("python3", "python", parameters)
             if not parameters:
                 notebook.cells.remove(cell)
@@ -178,17 +179,13 @@ class _Kernel:
                     os.killpg(self.process.pid, 9)
 
 
-def _tags(cell: NotebookNode) -> list[str]:
-    return list(cell.metadata.get("tags", []))
-
-
 def _cell_failure(notebook: NotebookNode, replies: Mapping[int, Mapping[str, Any]]) -> str | None:
     """The first error that the notebook did not expect. A misused magic leaves one only in its reply."""
     code = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
     for cell in code:
         shown = (output for output in cell.outputs if output.output_type == "error")
         error = replies.get(cell.execution_count) or next(shown, None)
-        if error is None or "raises-exception" in _tags(cell):
+        if error is None or "raises-exception" in tags_of(cell):
             continue
         kind, message = error["ename"], re.sub(r"\x1b\[[0-9;]*m", "", error["evalue"]).strip()
         where = f"in cell [{cell.execution_count}]"

@@ -93,6 +93,10 @@ def shipped_paths() -> list[Path]:
     return sorted(path for path in shipped.NOTEBOOKS.glob("*.ipynb") if not path.name.startswith("."))
 
 
+def tags_of(cell: Mapping[str, Any]) -> list[str]:
+    return list(cell.get("metadata", {}).get("tags", []))
+
+
 def is_report(name: str) -> bool:
     """Whether the notebook is a report on the reader's own data, read for its answer and not as a lesson."""
     return bool(re.match(r"\d+_your_", name))
@@ -119,17 +123,13 @@ def read(path: Path) -> Notebook:
     # Plain JSON, since nbformat is slow to import and a mistake should be reported at once.
     try:
         source = path.read_text(encoding="utf-8-sig")
-        cells = [
-            (cell["cell_type"], cell["metadata"].get("tags", []), "".join(cell["source"]))
-            for cell in json.loads(source)["cells"]
-        ]
+        whole = json.loads(source)
+        cells = [(cell["cell_type"], tags_of(cell), "".join(cell["source"])) for cell in whole["cells"]]
     except (ValueError, LookupError, TypeError, AttributeError):
         raise ValueError(f"{path} is not a Jupyter notebook of format 4") from None
     if any("injected-parameters" in tags for _, tags, _ in cells):
         # An executed notebook starts again from its defaults, which are what the check sees.
-        whole = json.loads(source)
-        kept = zip(whole["cells"], cells, strict=True)
-        whole["cells"] = [cell for cell, (_, tags, _) in kept if "injected-parameters" not in tags]
+        whole["cells"] = [cell for cell in whole["cells"] if "injected-parameters" not in tags_of(cell)]
         source = json.dumps(whole)
     code = [(tags, text) for kind, tags, text in cells if kind == "code"]
     lines = (line for kind, _, text in cells if kind == "markdown" for line in text.splitlines())

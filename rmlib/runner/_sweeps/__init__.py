@@ -1,1 +1,1 @@
-"""A sweep's grid, and its runs on a cluster."""
+"""A sweep's grid, its runs on a cluster, and its tables and plots."""

@@ -14,7 +14,7 @@ from rmlib.report._output.display import spell
 from rmlib.report._output.latex import tabular
 from rmlib.report._output.results import long_form
 from rmlib.report._output.text import write_csv, write_whole
-from rmlib.runner._pages.layout import fill, read_rows
+from rmlib.runner._pages.layout import fill, result_labels
 from rmlib.runner._runs import folders
 from rmlib.runner._runs.parallel import say
 from rmlib.runner._sweeps.plots import write_plots
@@ -33,8 +33,9 @@ def write_results(
     area: Path,
 ) -> None:
     """``runs`` have their ``point`` (the swept parameters' values), ``summary``, ``error`` and ``folder``."""
-    stored = (row for run in runs if run["summary"] for row in read_rows(out / run["folder"] / "results.csv"))
-    labels = {row["measure"]: row["label"] for row in stored if {"measure", "label"} <= row.keys()}
+    labels = dict(
+        pair for run in runs if run["summary"] for pair in result_labels(out / run["folder"]).items()
+    )
     axes = [f"parameter_{one}" if one in COLUMNS else one for one in swept]
     rows = [
         [*run["point"], *(row[column] for column in (*COLUMNS, "label"))]
@@ -44,7 +45,8 @@ def write_results(
     results = pd.DataFrame(rows, columns=[*axes, *COLUMNS, "result name"], dtype=object)
     axes_shown = [one for one in axes if one != "seed"] or axes
     means = _means(results, axes_shown)
-    table = _main_table(means, axes_shown)
+    seeds = len({str(run["point"][axes.index("seed")]) for run in runs}) if axes_shown != axes else 1
+    table = _main_table(means, axes_shown, seeds)
     if _may_write(out / "results.csv"):
         with folders.replacing(out / "results.csv"):
             write_csv(results[[*axes, *COLUMNS]], out / "results.csv")
@@ -74,11 +76,11 @@ def write_results(
 
 def _means(results: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
     """Each numeric result's mean over seeds. Its error is from the runs' own, or else their spread."""
-    values = pd.to_numeric(results["value"].map(lambda one: None if isinstance(one, str) else one)).astype(
-        float
-    )
+    values = results["value"].map(lambda one: np.nan if isinstance(one, str) else one).astype(float)
     variances = pd.to_numeric(results["standard_error"], "coerce").astype(float) ** 2
     numeric = results.assign(value=values, **{"own variance": variances})[np.isfinite(values)]
+    twins = numeric.groupby("result name")["measure"].transform("nunique") > 1
+    numeric.loc[twins, "result name"] += " (" + numeric["measure"][twins] + ")"
     groups = numeric.groupby(["measure", "result name", *axes], sort=False)
     runs, own = groups["value"].count(), groups["own variance"]
     pooled = (own.sum() ** 0.5 / runs).where(own.count() == runs)
@@ -88,7 +90,7 @@ def _means(results: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
     ).reset_index()
 
 
-def _main_table(means: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
+def _main_table(means: pd.DataFrame, axes: list[str], seeds: int) -> pd.DataFrame:
     """Each mean with its error in brackets. Results or points run across, whichever are fewer."""
     cells: dict[str, dict[str, str]] = {}
     for row in means.to_dict("records"):
@@ -97,6 +99,8 @@ def _main_table(means: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
         if 1e-8 < error < np.inf:  # two digits of the error, and the mean to match
             decimals = max(0, 1 - int(np.floor(np.log10(error))))
             cell = f"{spell(row['value'], decimals)} ({spell(error, decimals)})"
+        if row["runs averaged"] < seeds:  # the others failed, or gave no finite number
+            cell += f" [{row['runs averaged']} of {seeds} runs]"
         cells.setdefault(row["result name"], {})[point] = cell
     table = pd.DataFrame(cells).fillna("–")
     if table.shape[1] > len(table):
