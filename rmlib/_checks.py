@@ -1,7 +1,5 @@
 """Argument checks for the public functions. Each returns a clean copy or raises ``ValueError``."""
 
-from __future__ import annotations
-
 import math
 import reprlib
 from numbers import Real

@@ -1,7 +1,5 @@
 """A demand for each fare, in any accepted form: checked, and paired with the right fare."""
 
-from __future__ import annotations
-
 from itertools import combinations
 from numbers import Real
 from typing import Any

@@ -8,8 +8,6 @@ the seats asked for by class j and all cheaper ones. The seats sold to those cla
 and revenue is the sum over j of (f_j - f_{j-1}) T_j, with f_{-1} = 0.
 """
 
-from __future__ import annotations
-
 from itertools import combinations, cycle, pairwise
 from typing import Any
 

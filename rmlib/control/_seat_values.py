@@ -1,7 +1,5 @@
 """The step of the nested recursion (McGill 1989, eq. 2.13), on the value of each seat."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import fft
 

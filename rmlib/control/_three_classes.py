@@ -7,8 +7,6 @@ With b1 and b2 the limits of the middle and the cheapest class, and C the capaci
     T_0 = min(A_0, C, b2 + A_0 - A_2, b1 + A_0 - A_1).
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from rmlib._checks import Floats, Ints

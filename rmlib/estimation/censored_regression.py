@@ -28,8 +28,8 @@ def censored_regression(
     demand was at least its sales. The errors of the classes may be correlated. For one class or two the
     maximum is exact, by Newton's method; ``censored_em.em_path`` takes the thesis's way to it. For more,
     which the thesis leaves open, the chance that several sell out together is simulated, and the fit reports
-    how large an error that makes. With fewer rows on which nothing sold out than there are classes and
-    coefficients of one class together, that fit may be only a local maximum.
+    how large an error that makes. Unless nothing sold out on at least k + r + 1 rows, for k classes and r
+    regressors, that fit may be only a local maximum.
 
     Parameters
     ----------

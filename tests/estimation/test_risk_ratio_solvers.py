@@ -140,3 +140,20 @@ def test_each_pair_of_a_group_is_met_once(monkeypatch, size):
     monkeypatch.setattr(risk_ratio_pairs, "ALL_PAIRS", 0)
     fewer = risk_ratio_pairs.pair_up(cells, np.ones(size, dtype=bool))
     assert len(fewer.top) == len(fewer.ratio_pair) == min(len(pairs.top), 3 * size)
+
+
+def test_objective_7_can_have_two_local_minima_and_the_lower_is_found():
+    z = np.column_stack([np.ones(5), (np.arange(5) - 2) / 2**0.5])
+    bottom, top = np.triu_indices(5, 1)
+    ratios = np.array([[-0.6, -0.7, -0.8, -2.8, -0.6, -0.1, -1.5, -0.5, -1.9, -0.3]]).T
+
+    def objective(points):
+        logs = special.log_expit(z @ points)
+        return ((logs[top] - logs[bottom] - ratios) ** 2).max(axis=0)
+
+    # The other minimum lies inside a ring on which the objective is everywhere higher.
+    other, angles = np.array([[-2.07579151], [-0.77941558]]), np.linspace(0, 2 * np.pi, 20_000)
+    ring = other + 0.1 * np.array([np.cos(angles), np.sin(angles)])
+    assert objective(ring).min() > objective(other)[0] + 1e-5
+    point, value, _ = risk_ratio_min_max.min_max(z, top, bottom, ratios, np.ones(ratios.shape, dtype=bool))
+    assert value == pytest.approx(objective(point)) and value[0] < objective(other)[0] - 0.1

@@ -167,10 +167,8 @@ class Estimator:
 
     def market_sizes(self, point: Floats, sales: Floats) -> Floats:
         """Each sale stands for 1 / p customers. By instance and sample."""
-        buys = shares.probabilities(self.data.item_offer, self.z @ point)[1].clip(min=1e-100)[
-            self.cells.offer
-        ]
-        return add_up(self.cells.instance, add_up(self.row_cell, sales) / buys)
+        buys = shares.probabilities(self.data.item_offer, self.z @ point)[1].clip(min=1e-100)
+        return add_up(self.cells.instance, add_up(self.row_cell, sales) / buys[self.cells.offer])
 
     def batches(self, samples: int) -> list[slice]:
         """Runs of samples that fit in memory together."""

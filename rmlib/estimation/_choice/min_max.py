@@ -1,8 +1,9 @@
 """Case 2: the coefficients whose worst log risk ratio is least wrong (Talluri 2009, eq. 7).
 
-The objective can have several local minima. But with the slopes fixed, each ratio moves one way with the
-intercept, so bisection finds the best intercept. That is done on a grid of slopes, and every dip of the grid
-is then followed to its floor by successive linear programmes. Many samples are solved at once.
+Ratios that contradict one another can give the objective two local minima, though seldom; a test holds such
+a case. With the slopes fixed, each ratio moves one way with the intercept, so bisection finds the best
+intercept. That is done on a grid of slopes, and the deepest dips of the grid are then followed to their
+floors by successive linear programmes. Many samples are solved at once.
 """
 
 from functools import cache
@@ -72,9 +73,8 @@ def _search(z: Floats, top: Ints, bottom: Ints, ratios: Floats, seen: Bools) -> 
     peak = is_peak(outer_sum(np.full(gradients[:, 0].shape, 1 / len(top)), gradients))
     best = lowest_of_each(samples, worst)
     # A second fit as good as the best, but elsewhere, leaves the answer open.
-    rival = (worst < worst[best][samples] + 1e-11) & (
-        np.abs(points - points[:, best][:, samples]) > 0.01
-    ).any(0)
+    elsewhere = (np.abs(points - points[:, best][:, samples]) > 0.01).any(axis=0)
+    rival = elsewhere & (worst < worst[best][samples] + 1e-11)
     return points[:, best], worst[best], peak[best] & (np.bincount(samples, rival) == 0)
 
 
@@ -84,9 +84,8 @@ def _slope_grid(dimensions: int) -> tuple[Floats, Ints]:
     if dimensions == 1:
         sizes = np.geomspace(0.02, 20, 20)
         places = np.arange(2 * len(sizes))
-        return np.concatenate([-sizes[::-1], sizes])[None], (places + np.array([[-1], [1]])).clip(
-            0, places[-1]
-        )
+        neighbours = np.clip([places - 1, places + 1], 0, places[-1])
+        return np.concatenate([-sizes[::-1], sizes])[None], neighbours
     directions = np.random.default_rng(0).normal(size=(dimensions, min(200 * dimensions, 1000)))
     slopes = directions / np.linalg.norm(directions, axis=0) * np.geomspace(0.05, 10, directions.shape[1])
     lengths = (slopes**2).sum(axis=0)

@@ -98,9 +98,9 @@ def refuse_faulty(table: pd.DataFrame, names: Sequence[str]) -> None:
             raise ValueError(fault)
 
 
-def add_up(index: Ints, values: Floats, size: int = 0) -> Floats:
+def add_up(index: Ints, values: Floats) -> Floats:
     """Totals of ``values`` along their first axis, for each value of ``index``."""
-    size = size or int(index.max()) + 1
+    size = int(index.max()) + 1
     if values.size == len(index):
         return np.bincount(index, values.ravel(), size).reshape(size, *values.shape[1:]).astype(float)
     ones = sparse.csc_array((np.ones(len(index)), index, np.arange(len(index) + 1)), (size, len(index)))
