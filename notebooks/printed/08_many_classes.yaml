@@ -16,12 +16,14 @@ items:
   Section 6.2.2:
     basis: inferred convention
     claims:
-      similar conditions: Conjecture. Three or more dependent classes have optimality conditions similar to that for two.
+      similar conditions: Conjecture. Three or more dependent classes have optimality conditions similar to that for two. We score a necessary one.
   Section 6.2.3:
     bases: {bounds: inferred convention}
     claims:
       bounds: Conjecture. Fairly simple conditions may bound the best overbooking levels of several classes from above and below.
       one problem: Overbooking with several classes includes their allocation as a special case.
+    not_counted:
+      one problem: It holds by construction, since we solve both problems with one recursion.
   Section 6.2.4:
     basis: inferred convention
     claims:

@@ -17,8 +17,11 @@ def test_another_flight_and_seed(run_cells):
     # When everyone shows up, every way of overbooking is the plain allocation.
     overbooking = pd.read_csv(folder / "tables" / "overbooking.csv")
     assert (overbooking["b1"] == 110).all() and overbooking["revenue lost (%)"].abs().max() < 1e-9
-    adapting = pd.read_csv(folder / "tables" / "adapting.csv")["gained by adapting (%)"]
-    assert adapting[0] == pytest.approx(0, abs=1e-9) and adapting[3] > 0.01
+    # Independent demands leave nothing to adapt to, and their own levels are the best.
+    adapting = pd.read_csv(folder / "tables" / "adapting.csv", index_col=0)
+    assert adapting.loc["TELLING, 0 for every pair"].abs().max() < 1e-3
+    gained, lost = adapting.loc["TELLING, 0.8 for classes 1 and 3 only"]
+    assert gained > lost > 0
     verdicts = pd.read_csv(folder / "scorecard.csv")["verdict"].value_counts()
     assert verdicts.to_dict() == {"holds": 8, "not applicable": 1}
 
