@@ -18,6 +18,7 @@ items:
     not_applicable:
       regions: A sketch, with no numbers to test. The notebook draws it with simulated flights.
   Section 5.2:
+    basis: inferred convention
     claims:
       ignoring: Taking sales as demand is badly biased when more than a few flights are censored.
       discarding: Dropping the sold-out flights is even worse than taking sales as demand.
@@ -122,8 +123,9 @@ items:
         ours: 57.2
         tolerance: 0.1
         cause: &divisor >
-          Probably the program divided sums of squares by n - 3, where equations 5.20 to 5.22 have n. Inside EM
-          that compounds when most flights are censored. With n - 3 the table as a whole fits.
+          Possibly the program divided sums of squares by n - 3, though the thesis says n. Inside EM that
+          compounds when most flights are censored, and the table as a whole then fits. But Table 5.1's
+          deviations lean the other way.
       "0, high: tau": {ours: 18.57, tolerance: 0.05, cause: *divisor}
       "0.8, high: sigma": {ours: 57.2, tolerance: 0.2, cause: *divisor}
       as a whole: {ours: 0.0004, tolerance: 0.001, cause: *divisor}
@@ -170,6 +172,9 @@ items:
       variability: Larger samples give steadier estimates.
       rule of thumb: Two or three uncensored flights for each parameter make the estimates usable.
       linear: Running time grows about in proportion to the sample.
+    not_counted:
+      variability: Wrong methods grow steadier too.
+      linear: Our measure of work is steps times flights, so it tests only that the steps hardly change.
   Conclusion 3:
     depends: *everything
     basis: inferred convention
@@ -187,6 +192,8 @@ items:
       no gain: Correlation does not bring the gain in speed that was expected.
       steps: Correlation has no obvious effect on the steps that EM takes.
       both censored: Correlation puts more flights in the region where both classes are censored.
+    not_counted:
+      no gain: It rests on the same steps as the claim of no obvious effect.
     differences:
       steps:
         ours: 6.7
@@ -202,7 +209,7 @@ items:
     depends: *everything
     basis: inferred convention
     claims:
-      normal: In a large sample the estimates are close to normal, with the Hessian's covariance.
+      normal: In a sample of reasonable size the estimates are close to normal, with the Hessian's covariance.
   Section 5.6:
     depends: *everything
     basis: inferred convention
