@@ -50,3 +50,9 @@ def test_printed_values_beside_the_notebook_are_found_and_tracked_from_another_f
     Path("p.yaml").write_text("items: {T: {values: {x: 2}}}")
     assert rmlib("reproduce", notebook, "--out", "out").exit_code == 0
     assert list(record("out/mine")["code"]["own"]) == [notebook.with_name("p.yaml").as_posix()]
+
+
+def test_a_cell_of_a_run_may_reuse_a_parameters_name(tmp_path):
+    checks = "from rmlib.report import check\nsettings = check.parameters(globals(), seats=check.whole())"
+    cells = ("seats = 10", "parameters"), (checks, "checks"), "seats = 0.5", "assert settings['seats'] == 10"
+    assert execute(write_notebook(tmp_path / "a.ipynb", *cells).read_text(), {})[1] is None

@@ -1,7 +1,7 @@
 """Keep a kernel true to its parameters, whichever cells a reader runs and in whatever order.
 
-A changed parameter is checked again and reaches the report. After a refusal, later cells do not run, since
-they would show the results of earlier input under the name of the new.
+A parameter that a reader changes is checked again and reaches the report. After a refusal, later cells do not
+run, since they would show the results of earlier input under the name of the new.
 """
 
 import ast
@@ -59,7 +59,7 @@ class Session:
             self._refusals.pop(gate, None)
             if not result.success:
                 self._refusals[gate] = "An earlier cell refused its input."
-        elif result.success and _CHECKS in self._cells and self._sets(cell):
+        elif result.success and _CHECKS in self._cells and self._sets(cell) and not is_batch(self.shell):
             self._check_again()
 
     def _check_again(self) -> None:
@@ -90,6 +90,12 @@ def _targets(statement: ast.stmt) -> list[ast.expr]:
 
 
 _sessions: dict[Any, Session] = {}
+
+
+def is_batch(shell: Any) -> bool:
+    """JupyterLab and editors offer to answer a cell's ``input()``. papermill and nbval do not."""
+    kernel = getattr(shell, "kernel", None)
+    return kernel is not None and not kernel.get_parent("shell").get("content", {}).get("allow_stdin")
 
 
 def watch(namespace: Mapping[str, Any], names: Iterable[str]) -> Session | None:

@@ -7,6 +7,7 @@ from IPython.core.getipython import get_ipython
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
+from rmlib.report._notebook.session import is_batch
 from rmlib.report._output.display import spell
 from rmlib.report._output.pictures import render
 
@@ -16,9 +17,7 @@ Scale = tuple[Iterable[float], float]
 
 
 def reader_is_present() -> bool:
-    """JupyterLab and editors offer to answer a cell's ``input()``. papermill and nbval do not."""
-    kernel = getattr(get_ipython(), "kernel", None)
-    return kernel is not None and bool(kernel.get_parent("shell").get("content", {}).get("allow_stdin"))
+    return hasattr(get_ipython(), "kernel") and not is_batch(get_ipython())
 
 
 def widget(draw: Draw, scales: Mapping[str, Scale], png: bytes, width: int) -> dict[str, Any]:
