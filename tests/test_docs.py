@@ -1,9 +1,8 @@
-"""The docs' examples run, and the README's totals are those of the committed notebooks."""
+"""The docs' examples run, and the README's verdicts are those of the committed notebooks."""
 
 import re
 import shlex
 import shutil
-from collections import Counter
 
 import nbformat
 import pytest
@@ -12,7 +11,7 @@ from support.tiny_notebooks import rmlib, write_notebook
 
 from rmlib.report import example
 from rmlib.report._notebook.shipped import NOTEBOOKS
-from rmlib.report._scoring import scorecard
+from rmlib.report._scoring import items, scorecard
 from rmlib.report._scoring.printed import load_paper
 from rmlib.runner._runs.notebook import shipped_paths
 
@@ -31,7 +30,7 @@ def blocks(page):
 
 
 def at_small_size(words):
-    """One notebook for all seven, one value for each axis of a grid, and few draws."""
+    """One notebook for all nine, one value for each axis of a grid, and few draws."""
     if words[0] == "reproduce" and (len(words) == 1 or words[1].startswith("-")):
         return ["reproduce", "07", *words[1:]]
     if words[0] in ("run", "sweep"):
@@ -76,15 +75,19 @@ def test_every_link_leads_to_a_file(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_readme_gives_the_scorecards_totals():
-    totals = {}
-    for path in shipped_paths():
-        for basis, counts in scorecard.closing(nbformat.read(path, 4)).get("totals", {}).items():
-            totals.setdefault(basis, Counter()).update(counts)
-    readme = read(ROOT / "README.md")
-    for basis, counts in totals.items():
-        assert " | ".join([f"| {basis}", *(str(counts[verdict]) for verdict in scorecard.VERDICTS)]) in readme
-    assert scorecard.headline(totals["all"]) in readme
+def verdict_lines():
+    """The README's two tables: the counts by paper, and the items by verdict."""
+    closings = (scorecard.closing(nbformat.read(path, 4)) for path in shipped_paths())
+    papers = {one["source"]: one["totals"] for one in closings if one}
+    for paper, some in papers.items():
+        yield f"| {' | '.join([paper, *map(str, items.verdicts(some)), *items.shares(some)])} |"
+    for paper, some in papers.items():
+        names = ("; ".join(one["item"] for one in some if one["verdict"] == word) for word in items.VERDICTS)
+        yield f"| {' | '.join([paper, *(some or '–' for some in names)])} |"
+
+
+def test_the_readme_gives_the_committed_verdicts():
+    assert [line for line in verdict_lines() if line not in read(ROOT / "README.md").splitlines()] == []
 
 
 @pytest.mark.parametrize(
