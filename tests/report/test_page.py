@@ -9,6 +9,7 @@ from matplotlib import pyplot as plt
 from rmlib.report import Report
 from rmlib.report._notebook import page, sliders
 from rmlib.report._output import pictures
+from rmlib.report._output.latex import tabular
 
 
 @pytest.fixture
@@ -137,3 +138,7 @@ def test_a_notebooks_own_results_file_is_kept_and_an_earlier_reports_is_replaced
 def test_a_solution_that_is_run_before_its_check_says_so():
     with pytest.raises(ValueError, match="run the cell of its check first"):
         Report("any", {}).solution(1)
+
+
+def test_greek_letters_of_both_cases_become_commands_that_pdflatex_has():
+    assert r"$\Delta$ $\lambda$ $\Lambda$ \\" in tabular(pd.DataFrame({"Δ λ Λ": [1]}))

@@ -10,15 +10,16 @@ from rmlib.report._output.display import Digits, spell_table
 
 _NUMBER = re.compile(r"-?[\d,.]+(e[-+]\d+)?|-?inf|–")
 _SIGNS = {"≠": "neq", "≤": "leq", "≥": "geq", "≈": "approx", "±": "pm", "×": "times", "∞": "infty"}
+_GREEK = {one: unicodedata.name(one).split()[-1].lower() for one in "αβγδεζηθικμνξπρστυφχψω"} | {
+    "λ": "lambda"
+}
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     # After a row's closing \\, a bare [ or * would be read as its option.
     **{sign: f"{{{sign}}}" for sign in "[]*"},
     **{sign: f"$\\{name}$" for sign, name in _SIGNS.items()},
-    **{
-        letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
-        for letter in "αβγδεζηθικλμνξπρστυφχψω"
-    },
+    **{letter: f"$\\{name}$" for letter, name in _GREEK.items()},
+    **{letter: f"$\\{_GREEK[letter.lower()].title()}$" for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
