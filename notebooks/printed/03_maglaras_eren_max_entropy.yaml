@@ -38,7 +38,7 @@ items:
       spiral down: Taking sales for demand drives the protection level down, below the best one.
       maximum entropy converges: The maximum entropy policy finds the best level.
       almost the same rate: It seems to converge at almost the same rate as a seller who sees true demand.
-      no fixed order: Which of those two estimates is the higher can change along a path.
+      no fixed order: That seller appears to protect less than Algorithm 1, though not along the whole path.
   Lemma 1:
     claims:
       continuity: A small change in the frequencies of sales makes a small change in the estimate.
@@ -54,11 +54,20 @@ items:
       case i: When the even share is less than the exact sales at the disputed seat, that seat keeps just those.
       case ii: When the even share lies between the seat's floor and its ceiling, the whole tail is flat.
       case iii: When the even share is more than the seat's ceiling, the seat is filled to that ceiling.
+      limiting frequencies: While the estimate wavers between two levels, the frequencies of sales tend to (25) and (26).
+    not_applicable:
+      limiting frequencies: >-
+        Lasting wavering needs a tie, which Assumption 1 rules out, so our runs of the theorem never meet it.
+        The three cases take these frequencies as given.
   Theorem 1:
     claims:
       convergence: Under Assumptions 1 to 3, the estimated fractile converges to the best level, and the protection to one seat more.
       proof: Lemmas 2 to 4 give the limit of any converging subsequence of the frequencies, and the theorem follows.
+      overshoot: Once the estimate has converged, the extra seat could be corrected (section 4).
     not_applicable:
+      overshoot: >-
+        The paper names no way to do it. Freezing the level at the settled estimate does, and that follows from
+        convergence, so it needs no test of its own.
       proof: >-
         No run can test a proof. As we read it, this one has a gap: it shows that the estimate is constant along a
         subsequence of flights, and then counts sales as if it were constant on all late flights.
