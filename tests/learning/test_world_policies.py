@@ -177,6 +177,7 @@ def test_a_policy_may_be_made_and_called_inside_another(make):
             lambda: Bayesian(rmlib.myopic, [Scenario(discount=[1], full=[1], buy_up=0)], [0.5, 0.5]),
             "an entry for",
         ),
+        (lambda: limits(CensoredRegression(start=13), poisson(9, 5), 1), "start must be at most 12"),
         (lambda: DriftingBelief(drift=0.6), "drift must be at most 0.5"),
         (lambda: MaxEntropyBuyUp(start=1.5, max_demand=9), "start must be a whole"),
         (lambda: limits(DriftingBelief(), poisson(9, 5, cabin=CABIN | {"capacity": 401}), 1), "at most 400"),

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmlib._checks import TIE, Floats, Ints
+from rmlib._checks import Floats, Ints
 from rmlib.learning._asking import ask, demand_stream, fresh_copy, policy_stream
 from rmlib.learning._buy_up.tables import read_only
+from rmlib.learning._worlds import grid
 from rmlib.learning._worlds.markets import Period, Replay, buy_ups
 from rmlib.learning.buy_up_policies import is_built_in
 from rmlib.learning.policy import Policy, SeenSales
@@ -42,15 +43,12 @@ def run(
     count = len(policies)
     # The best fixed limit is one more seller, the last, so that regret is its lead over a policy.
     means, squares = np.zeros((2, periods, count + 1, count + 1))
-    sums, earned, best = (
-        np.zeros((2, count, periods)),
-        np.zeros((count + 1, paths)),
-        np.zeros(paths, np.int64),
-    )
+    sums, earned = np.zeros((2, count, periods)), np.zeros((count + 1, paths))
+    best = np.zeros(paths, np.int64)
     for batch, first in enumerate(range(0, paths, BATCH)):
         these = range(first, min(first + BATCH, paths))
         fixed = sum(period.revenues for period in _periods(world, these, periods, seed, batch))
-        best[these] = np.argmax(fixed >= np.max(fixed, axis=1, keepdims=True) * (1 - TIE), axis=1)
+        best[these] = grid.best(np.asarray(fixed))
         sellers = [
             _Seller(world, name, policy, len(these), policy_stream(seed, batch, name))
             for name, policy in policies.items()

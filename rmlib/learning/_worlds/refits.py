@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from rmlib import _checks as checks
 from rmlib._checks import TIE, Floats, Ints
 from rmlib._owen import owen
 from rmlib.control.two_class import choose_limit, seat_gains
@@ -27,20 +28,14 @@ def limits(seen: SeenSales, notes: dict[str, Any], start: int, fit: Callable[[Se
 
     ``fit`` gets a path's rows: limit, discount sales, full-fare sales, closed, sold out, and buy-ups if seen.
     """
-    history = notes.setdefault("history", [])
+    start = checks.whole("start", start, at_most=seen.capacity)
+    history: list[Any] = notes.setdefault("history", [])
     if seen.limit is not None:
-        figures = [
-            seen.limit,
-            seen.discount_sales,
-            seen.full_sales,
-            seen.closed,
-            seen.sold_out,
-            seen.buy_up_sales,
-        ]
-        history.append([one for one in figures if one is not None])
+        figures = [seen.limit, seen.discount_sales, seen.full_sales, seen.closed, seen.sold_out]
+        history.append(figures if seen.buy_up_sales is None else [*figures, seen.buy_up_sales])
         if len(history) in EARLY_FITS or len(history) % 30 == 0:
             return np.array([fit(seen, rows) for rows in np.transpose(history)])
-    return notes.get("limits", np.full(seen.paths, seen.capacity - int(start)))
+    return notes.get("limits", np.full(seen.paths, seen.capacity - start))
 
 
 def by_regression(seen: SeenSales, rows: Ints) -> int:
@@ -87,13 +82,8 @@ def by_entropy(seen: SeenSales, rows: Ints, max_demand: int) -> int:
     late = max_entropy((full - bought_up).clip(max=max_demand), sold_out, max_demand=max_demand)
     joint = np.outer(early, seat_probabilities(late, seen.capacity))
     fares = {"discount_fare": seen.discount_fare, "full_fare": seen.full_fare}
-    return max(
-        choose_limit(
-            *seat_gains(joint, capacity=seen.capacity, buy_up=rate, **fares)[1:], scale=seen.full_fare
-        )
-        - 1,
-        0,
-    )
+    _, gains, reach = seat_gains(joint, capacity=seen.capacity, buy_up=rate, **fares)
+    return max(choose_limit(gains, reach, scale=seen.full_fare) - 1, 0)
 
 
 def _ratio(top: float, bottom: float) -> float:
