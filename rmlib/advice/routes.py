@@ -119,7 +119,8 @@ def advise(
     capacity
         Seats to set the levels for. By default, the commonest value of each weekday in that column.
     regressors
-        Columns that help to predict demand. Text is taken as categories.
+        Columns that help to predict demand. Text is taken as categories. The weekdays' levels average over
+        their past values, except that one which changed once, 14 or more departures ago, stays changed.
     departures
         Coming departures, as ``read_departures`` gives. Their levels replace the weekdays' on their routes.
     by_weekday

@@ -61,3 +61,26 @@ def test_a_lasting_change_is_found_and_dated_even_if_nothing_sells_out(factor, w
     fits, _, notes = checked(sales(np.where(np.arange(days) < since, 1, factor), capacity=capacity))
     date = pd.Timestamp(notes[0]["note"].split(f"{word} since about ")[1][:10])
     assert not fits and (date - pd.Timestamp("2024-01-01")).days == pytest.approx(since, abs=14)
+
+
+def test_a_rise_that_tight_limits_hide_fails_the_route():
+    rise = np.where(np.arange(730) < 365, 1, 1.3)
+    fits, _, notes = checked(sales(rise, capacity=90, held=26))
+    assert not fits and "higher since" in notes[0]["note"]
+
+
+def test_a_rise_near_the_threshold_gets_a_note_where_it_does_not_fail_the_route():
+    rise = np.where(np.arange(730) < 640, 1, 1.2)
+    results = [checked(sales(rise, capacity=1000, seed=seed)) for seed in range(3)]
+    assert {(fits, notes[0]["topic"]) for fits, _, notes in results} == {(True, "drift"), (False, "misfit")}
+
+
+@pytest.mark.parametrize("days", [200, 500])
+def test_marking_a_step_as_the_warning_says_gives_the_levels_for_after_it(days):
+    table = sales(np.where(np.arange(days) < days - 70, 1, 0.5), rho=0, capacity=200, held=100)
+    table["since"] = table.departure >= np.unique(table.departure)[-70]
+    advice = advise(table, regressors=["since"], resamples=20)
+    assert advice.routes.fits[0] and "marked step" in set(advice.notes.topic)
+    best = (np.sqrt(15) + 0.6 * 0.253) ** 2  # Littlewood's level at a fare ratio of 0.4; it was 31 before
+    for levels in (advice.protection, advice.calendar):
+        assert levels.protection[levels.fare_class == "Y"].between(best - 4, best + 4).all()

@@ -157,6 +157,9 @@ def caveats(history: History, fit: Fit, model: Model) -> Iterator[Row]:
         yield note(
             "short history", f"There are only {history.size} departures, so even the ranges are rough."
         )
+    if history.since:
+        text = f"A regressor took a new value on {history.departures[history.since]:%Y-%m-%d} and kept it"
+        yield note("marked step", f"{text}. The weekday levels and any calendar take it to stay there.")
     if len(classes) == 1:
         yield note("one class", "With one class there is nothing to protect, so it may sell the whole cabin.")
     apart = np.isnan(model.correlation[:past])

@@ -10,7 +10,7 @@ from scipy import special, stats
 from rmlib._checks import Floats
 from rmlib.advice._routes.evidence import Row, listed, note
 from rmlib.advice._routes.fitting import SEASON_PENALTY, Fit, scaled_sales, span
-from rmlib.advice._routes.history import History, cheaper_sales
+from rmlib.advice._routes.history import LASTING, History, cheaper_sales
 from rmlib.advice._routes.model import matrices
 from rmlib.advice._routes.regressors import names
 from rmlib.estimation._censored.tails import hazard
@@ -20,11 +20,20 @@ from rmlib.estimation._censored.tails import hazard
 FALSE_ALARMS = 0.004
 #: Sell-outs are missed if their monthly share is off by more than this, in root mean square.
 LARGE_GAP = 0.15
-#: A step is large if it is this many times the usual swing of a month's mean, and puts the fit for the
-#: next weeks out by this many deviations.
-SWINGS, LARGE_BIAS = 4, 0.4
-#: The departures that make a month, and the fewest on each side of a lasting step.
-MONTH, LASTING = 28, 14
+#: A step matters if it puts the fit for the next weeks out by this many deviations.
+LARGE_BIAS = 0.4
+#: It fails the route if it is this many times the usual swing of a month's mean, or this many standard
+#: errors, which real demand's drift seldom reaches. A lesser one gets a note.
+SWINGS, BEYOND_DOUBT = 4, 8
+#: The departures that make a month.
+MONTH = 28
+
+MAYBE_SEASON = "No season is modelled, so the change may be one, and may pass."
+MARK_THE_STEP = (
+    "If you know that the change will last, add a column that is 1 from then on and 0 before, "
+    "and name it in regressors."
+)
+MODEL_THE_CAUSE = "Give a year of dated sales with seasons on, or name what moves demand in regressors."
 
 
 class Surprises(NamedTuple):
@@ -39,18 +48,17 @@ def check_fit(history: History, fit: Fit) -> tuple[bool, list[Row], list[Row]]:
     """Whether the fit passes, the rows of the table ``sell_outs``, and notes."""
     found = _surprises(history, fit)
     table = _monthly(history, found.chance)
-    steps = (_lasting_step(history, k, found) for k in range(len(history.classes)))
-    misses, notes = [*filter(None, steps)][:2], []
-    remedy = "mark the departures since then in a regressor, or fit on them alone"
+    steps = [step for k in range(len(history.classes)) if (step := _lasting_step(history, k, found))]
+    misses, notes = [text for text, large in steps if large][:2], []
+    remedy = MARK_THE_STEP if history.seasonal else f"{MAYBE_SEASON} {MARK_THE_STEP}"
     if by_month := _missed_sell_outs(table, history.dated):
-        remedy = (
-            remedy
-            if misses
-            else "model what moves demand, with seasons and a year of sales or with regressors"
-        )
+        remedy = remedy if misses else MODEL_THE_CAUSE
         misses.append(by_month)
     if misses:
-        notes.append(note("misfit", f"{' '.join(misses)} Keep the present limits for now, and {remedy}."))
+        notes.append(note("misfit", f"{' '.join(misses)} Keep the present limits for now. {remedy}"))
+    elif steps:
+        text = "That is not enough to fail the fit, but if it lasts, the levels lag behind it."
+        notes.append(note("drift", f"{steps[0][0]} {text}"))
     unchecked = np.isnan(found.chance).all(axis=0) & (history.sold_out & (found.weight > 0)).any(axis=0)
     if unchecked.any():
         text = f"The sell-outs of {listed(list(np.array(history.classes)[unchecked]))} are not checked"
@@ -125,15 +133,15 @@ def _seats_available(history: History) -> Floats:
     return available
 
 
-def _lasting_step(history: History, k: int, found: Surprises) -> str:
-    """When a class's demand rose or fell and stayed there, or "" if it did not.
+def _lasting_step(history: History, k: int, found: Surprises) -> tuple[str, bool] | None:
+    """If a class's demand rose or fell and stayed there: when, and whether that fails the route.
 
     This is the score test for adding a step to the regression. The season and the regressors have soaked up
     part of any step, so only the part that they cannot imitate counts.
     """
     size, rows = history.size, np.flatnonzero(found.weight[:, k] > 0)
     if len(rows) < 2 * LASTING:
-        return ""
+        return None
     x = np.column_stack([np.ones(size), span(history.design, rows)[0][:size], history.season])[rows]
     error, weight, plain = found.error[rows, k], found.weight[rows, k], x.shape[1] - history.season.shape[1]
     weighted = x * weight[:, None]
@@ -155,8 +163,8 @@ def _lasting_step(history: History, k: int, found: Surprises) -> str:
     z = abs(score[at]) / np.sqrt(information[at] * runs)
     # The largest of many overlapping tests passes z this often (the tail of a standardised Brownian bridge).
     p_value = 2 * stats.norm.sf(z) + 2 * z * stats.norm.pdf(z) * np.log(len(rows) / LASTING - 1)
-    large = abs(step) > SWINGS * np.sqrt(runs / MONTH / weight.mean()) and abs(step * soon) > LARGE_BIAS
-    if not large or p_value > FALSE_ALARMS / len(history.classes):
-        return ""
+    if abs(step * soon) <= LARGE_BIAS or p_value > FALSE_ALARMS / len(history.classes):
+        return None
+    large = abs(step) > SWINGS * np.sqrt(runs / MONTH / weight.mean()) or z > BEYOND_DOUBT
     since, way = names(history.departures[[rows[at + 1]]].to_series())[0], "higher" if step > 0 else "lower"
-    return f"Demand for {history.classes[k]} has been {way} since about {since}."
+    return f"Demand for {history.classes[k]} has been {way} since about {since}.", bool(large)

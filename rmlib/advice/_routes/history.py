@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from rmlib.advice._routes.regressors import MOST_COEFFICIENTS, LeftOut, categori
 FEWEST_DEPARTURES = 7
 #: With fewer than four of each weekday, seven means cost more in noise than they remove in bias.
 FEWEST_FOR_WEEKDAYS = 28
+#: The fewest departures on each side of a lasting step.
+LASTING = 14
 MOST_SEATS = 100_000
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
@@ -61,6 +64,20 @@ class History:
     @property
     def seasonal(self) -> bool:
         return self.season.size > 0
+
+    @cached_property
+    def since(self) -> int:
+        """The departure at which a regressor last took a step and stayed there, or 0 if none did."""
+        changes = np.diff(self.design[: self.size], axis=0) != 0
+        steps = changes.argmax(axis=0)[changes.sum(axis=0) == 1] + 1
+        step = int(steps[steps <= self.size - LASTING].max(initial=0))
+        every_weekday = len(np.unique(self.segment[step : self.size])) == self.past_segments
+        return step if self.dated and every_weekday else 0
+
+    @property
+    def shifting(self) -> bool:
+        """Whether the weekdays' levels are for other demand than that of the whole history."""
+        return self.seasonal or self.since > 0
 
     def present_limits(self) -> Floats:
         """For each segment and class, the nested limit on its weekday's latest open departure, or NaN."""

@@ -67,7 +67,8 @@ def matrices(correlation: Floats, classes: int) -> Floats:
 def by_segment(history: History, fit: Fit, *, all_year: bool = False) -> Model:
     """The normal with the moments of each segment's departures, whose regressors may differ.
 
-    Past departures are moved to the time of year that their weekday's levels are for, unless ``all_year``.
+    Unless ``all_year``, past departures are moved to the time of year that their weekday's levels are for,
+    and those from before a step that a regressor marks are left out.
     """
     segment, count, mean = history.segment, len(history.segments), fit.mean.copy()
     if history.seasonal and not all_year:
@@ -84,6 +85,8 @@ def by_segment(history: History, fit: Fit, *, all_year: bool = False) -> Model:
 
     fitted = 1.0 - np.isnan(mean)
     fitted[: history.size][~history.open] = np.nan
+    if not all_year:
+        mean[: history.since] = fitted[: history.since] = np.nan
     centre = np.where(average(fitted) >= MOST, average(mean), np.nan)
     gap = mean - centre[segment]
     spread = np.sqrt(average(fit.sd**2 + gap**2))

@@ -34,7 +34,7 @@ def find_peers(history: History, fit: Fit, model: Model) -> list[list[Ints]]:
 
     def peers(s: int, k: int) -> Ints:
         gap = np.abs(fit.mean[is_open[k], k] - model.mean[s, k])
-        if (s >= past or history.seasonal) and (known := np.sort(gap[~np.isnan(gap)])).size:
+        if (s >= past or history.shifting) and (known := np.sort(gap[~np.isnan(gap)])).size:
             return is_open[k][gap <= known[: np.clip(size // 10, FEWEST_PEERS, MOST_PEERS)][-1] + 1e-9]
         if s < past:
             return is_open[k][history.segment[is_open[k]] == s]

@@ -22,7 +22,7 @@ def route_tables(history: History, resamples: int, seed: np.random.SeedSequence)
     peers = find_peers(history, fitted, model)
     floor = best_levels(history, model, peers)
     best = np.maximum(floor, best_levels(history, quietest(history, model, peers), peers))
-    ceiling = ceilings(history, best_levels(history, all_year, peers) if history.seasonal else best)
+    ceiling = ceilings(history, best_levels(history, all_year, peers) if history.shifting else best)
     bound = np.logical_or.accumulate(np.isnan(model.mean[:, :-1]), axis=1)
     ceiling = np.where(bound, np.maximum(ceiling, best), ceiling)  # a lower bound is cautious already
     levels = Levels(held_back(best, ceiling, history.unusual()), best, floor)
