@@ -143,11 +143,14 @@ def season_notes(history: History, wanted: bool) -> Iterator[Row]:
         if (swing := (fares.max() / fares.min()).fillna(1)).max() > FARE_SWING:
             own = fares[name := swing.idxmax()]
             low, high = (f"{own[m]:,.0f} in {month_name[m]}" for m in (own.idxmin(), own.idxmax()))
-            yield note(
-                "seasonal fares",
-                f"Fares vary by season: {name} averaged {low} and {high}. The levels use each class's mean "
-                "fare, so they are off in months when the fares stand in other proportions.",
+            ratios = fares.div(fares[history.classes[0]], axis=0)
+            effect = (
+                "but the classes keep their proportions within 10%, and only those set the levels"
+                if (ratios.max() / ratios.min()).max() < 1.1
+                else "so they are off in months when the fares stand in other proportions"
             )
+            text = f"Fares vary by season: {name} averaged {low} and {high}"
+            yield note("seasonal fares", f"{text}. The levels use each class's mean fare, {effect}.")
 
 
 def caveats(history: History, fit: Fit, model: Model) -> Iterator[Row]:
