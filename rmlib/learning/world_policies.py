@@ -70,7 +70,7 @@ class Protecting:
 class CensoredRegression(_Remembering):
     """McGill's thesis in a loop: fit both demands and their correlation (5.13), and set the best limit (3.1).
 
-    It fits after 10, 15, 20, 30, 45 and 60 periods, and then after every 30. Where the sales cannot determine
+    It fits after 1, 2, 3, 5, 10 and 20 periods, and after every thirtieth. Where the sales cannot determine
     both demands it fits the full fare alone, and failing that it moves the limit by a twentieth of the cabin.
 
     Parameters

@@ -119,7 +119,7 @@ def test_the_limit_for_normal_demands_is_that_of_their_table(mean, sd, correlati
 def test_censored_regression_in_the_loop_learns_the_correlation():
     joint = normal_table((70, 30), (26.5, 11.5), 0.9)
     chosen = limits(CensoredRegression(start=50), World.joint(joint, **LARGE), 301, paths=6)
-    assert set(np.flatnonzero(np.diff(chosen)) + 1) <= {10, 15, 20, 45, *range(30, 301, 30)}
+    assert set(np.flatnonzero(np.diff(chosen)) + 1) <= {1, 2, 3, 5, 10, 20, *range(30, 301, 30)}
     blind = rmlib.discount_limit(np.outer(joint.sum(axis=1), joint.sum(axis=0)), **LARGE).limit
     assert (
         chosen[0] == 50
@@ -129,7 +129,7 @@ def test_censored_regression_in_the_loop_learns_the_correlation():
 
 def test_censored_regression_falls_back_on_the_full_fare_alone_and_then_on_steps():
     chosen = limits(CensoredRegression(start=10), poisson(500, 30, cabin=LARGE), 200, paths=4)
-    assert chosen[[0, 10, 15]].tolist() == [90, 85, 80]
+    assert chosen[:3].tolist() == [90, 85, 80]
     assert chosen[-1] == pytest.approx(100 - stats.poisson(30).ppf(0.4), abs=1)
 
 

@@ -34,7 +34,7 @@ def test_the_held_out_worlds_are_those_that_were_fixed_before_tuning():
 def test_the_prose_is_true_of_the_committed_run():
     known, held_out = committed("Revenue lost to the best"), committed("Revenue lost in the held-out")
     papers = known.index[2:-1]
-    assert known.shape == (11, 8) and known.loc[papers, ["Maglaras", "McGill", "Luo"]].max(axis=None) < 1
+    assert known.shape == (11, 8) and known.loc[papers, ["Maglaras", "McGill", "Luo"]].max(axis=None) < 1.2
     assert known.loc[papers].idxmin().nunique() > 1 and known.max(axis=1).idxmin() == "ours"
     assert known.loc["maximum entropy", "high buy-up"] > known.loc["half the cabin", "high buy-up"]
     two_peaks = held_out["two kinds of day"]

@@ -18,7 +18,7 @@ from rmlib.estimation.max_entropy import max_entropy
 from rmlib.learning.policy import SeenSales
 
 #: The periods after which to fit, besides every thirtieth.
-EARLY_FITS = (10, 15, 20, 45)
+EARLY_FITS = (1, 2, 3, 5, 10, 20)
 #: Beyond this many deviations Owen's formula has too few digits, and a seat is judged as if it lay there.
 FARTHEST = 4.0
 
