@@ -22,6 +22,7 @@ Report.slider = lambda self, draw, name, alt, **scales: _sliders.update({name: (
 """
 TIME_SLIDERS = """
 import time
+from matplotlib import pyplot
 from rmlib.report._output.pictures import render
 _ratios = [1.0]
 for _draw, _scales in _sliders.values():
@@ -34,6 +35,7 @@ for _draw, _scales in _sliders.values():
                 _drawn = time.perf_counter()
                 render(_figure, "png")
                 _times.append((time.perf_counter() - _start, time.perf_counter() - _drawn))
+                pyplot.close(_figure)
             _ratios.append(min(move for move, _ in _times) / min(plain for _, plain in _times))
 print(max(_ratios))
 """

@@ -164,7 +164,14 @@ C;Y;9;1;no;90;3;no;F;7;0;3;x
 
 
 @pytest.mark.parametrize(
-    "names", [["1", "2"], ["007", "45322"], ["Jan 2024", "Feb 2024"], ["LX 318", "5 May"]]
+    "names",
+    [
+        ["1", "2"],
+        ["007", "45322"],
+        ["Jan 2024", "Feb 2024"],
+        ["LX 318", "5 May"],
+        ["7 Nights 2024", "9 Days 2024"],
+    ],
 )
 def test_departures_that_are_not_dates_keep_their_names(save, names):
     sales = read_sales(save(NESTED + "".join(f"{name},Y,1,1,1\n" for name in names)))

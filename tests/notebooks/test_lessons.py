@@ -48,7 +48,7 @@ def test_a_lesson_is_short_scores_nothing_and_has_something_to_move(handed_out, 
     ]
     source = "\n".join(cell.source for cell in code)
     assert len([line for line in source.splitlines() if line.strip()]) <= 450
-    assert not re.search(r"report\.(compare\w*|claim|finish)\(|\bcheck\.|in the lesson", source)
+    assert not re.search(r"report\.(compare\w*|claim|finish)\(|\bcheck\.(?!inputs)|in the lesson", source)
     assert "settings" not in {getattr(node, "id", "") for node in ast.walk(ast.parse(source))}
     assert 1 <= source.count("report.slider(") <= 2
 

@@ -91,7 +91,7 @@ def test_a_full_disk_costs_only_the_run_that_met_it(tiny, signals, monkeypatch):
     write = folders._write_json
 
     def full_for_two_seats(path, content):
-        if content["parameters"]["seats"] == 2:
+        if content.get("parameters", {}).get("seats") == 2:
             path.write_text("{")
             raise OSError(errno.ENOSPC, "No space left on device")
         write(path, content)

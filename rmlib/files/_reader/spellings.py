@@ -34,7 +34,8 @@ _DATE = re.compile(
     """,
     re.VERBOSE | re.ASCII,
 )
-_YEAR, _WORD = r"(?:19|20)\d\d(?!\d)", r"[^\W\d_]{3,}"
+_YEAR = r"(?:19|20)\d\d(?!\d)"
+_WORD = r"(?!(?i:night|day|week))[^\W\d_]{3,}"  # "7 Nights 2024" is a name
 #: A day, a month and a year, somewhere in a text and in any language.
 LIKE_A_DATE = re.compile(
     rf"""(?<![\d.]) (?: {_YEAR} \D{{1,2}} \d\d? \D{{1,2}} \d\d? (?!\d)

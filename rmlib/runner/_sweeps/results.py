@@ -51,10 +51,10 @@ def write_results(
         with folders.replacing(out / "results.csv"):
             write_csv(results[[*axes, *COLUMNS]], out / "results.csv")
     with folders.staging(area) as staged:
-        plots = write_plots(means, axes_shown, staged)
         try:
+            plots = write_plots(means, axes_shown, staged)
             folders.publish(staged, out / "plots", {"status": "ok"})
-        except ValueError as refusal:
+        except (ValueError, OSError) as refusal:
             say(f"The plots are not written: {refusal}")
             plots = {}
     page = fill(
