@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from support.held_out_worlds import SOURCE
 
+from rmlib.report import check
 from rmlib.report._notebook.shipped import NOTEBOOKS
 
 CELLS = nbformat.read(NOTEBOOKS / "09_tournament.ipynb", 4).cells
@@ -82,4 +83,4 @@ def test_a_series_that_could_be_misread_is_refused(tmp_path, text, message):
     (file := tmp_path / "demand.csv").write_text(text)
     (source,) = (cell.source for cell in CELLS if "def read_demand" in cell.source)
     with pytest.raises(ValueError, match=message):
-        exec(source, {"pd": pd, "demand_file": file, "periods": 365})
+        exec(source, {"pd": pd, "check": check, "demand_file": file, "periods": 365})
