@@ -84,3 +84,9 @@ def test_marking_a_step_as_the_warning_says_gives_the_levels_for_after_it(days):
     best = (np.sqrt(15) + 0.6 * 0.253) ** 2  # Littlewood's level at a fare ratio of 0.4; it was 31 before
     for levels in (advice.protection, advice.calendar):
         assert levels.protection[levels.fare_class == "Y"].between(best - 4, best + 4).all()
+
+
+def test_a_rise_that_one_year_of_seasons_nearly_hides_shows_in_the_classes_together():
+    results = [checked(sales(np.where(np.arange(400) < 300, 1, 1.3), seed=seed)) for seed in range(10)]
+    assert sum(not fits for fits, *_ in results) >= 9
+    assert any("the classes together has been higher" in str(notes) for *_, notes in results)

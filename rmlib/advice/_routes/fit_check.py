@@ -48,7 +48,11 @@ def check_fit(history: History, fit: Fit) -> tuple[bool, list[Row], list[Row]]:
     """Whether the fit passes, the rows of the table ``sell_outs``, and notes."""
     found = _surprises(history, fit)
     table = _monthly(history, found.chance)
-    steps = [step for k in range(len(history.classes)) if (step := _lasting_step(history, k, found))]
+    every = list(range(len(history.classes)))
+    steps = [step for k in every if (step := _lasting_step(history, [k], found))]
+    if len(every) > 1 and not any(large for _, large in steps):
+        # A step that each class only hints at can be plain in all of them together.
+        steps += filter(None, [_lasting_step(history, every, found)])
     misses, notes = [text for text, large in steps if large][:2], []
     remedy = MARK_THE_STEP if history.seasonal else f"{MAYBE_SEASON} {MARK_THE_STEP}"
     if by_month := _missed_sell_outs(table, history.dated):
@@ -133,19 +137,21 @@ def _seats_available(history: History) -> Floats:
     return available
 
 
-def _lasting_step(history: History, k: int, found: Surprises) -> tuple[str, bool] | None:
-    """If a class's demand rose or fell and stayed there: when, and whether that fails the route.
+def _lasting_step(history: History, classes: list[int], found: Surprises) -> tuple[str, bool] | None:
+    """If these classes' demand rose or fell and stayed there: when, and whether that fails the route.
 
     This is the score test for adding a step to the regression. The season and the regressors have soaked up
     part of any step, so only the part that they cannot imitate counts.
     """
-    size, rows = history.size, np.flatnonzero(found.weight[:, k] > 0)
+    errors, weights = found.error[:, classes].sum(axis=1), found.weight[:, classes].sum(axis=1)
+    size, rows = history.size, np.flatnonzero(weights > 0)
     if len(rows) < 2 * LASTING:
         return None
     x = np.column_stack([np.ones(size), span(history.design, rows)[0][:size], history.season])[rows]
-    error, weight, plain = found.error[rows, k], found.weight[rows, k], x.shape[1] - history.season.shape[1]
+    error, weight, plain = errors[rows], weights[rows], x.shape[1] - history.season.shape[1]
     weighted = x * weight[:, None]
-    inverse = np.linalg.pinv(x.T @ weighted + SEASON_PENALTY * np.diag(np.arange(x.shape[1]) >= plain))
+    penalty = len(classes) * SEASON_PENALTY * np.diag(np.arange(x.shape[1]) >= plain)
+    inverse = np.linalg.pinv(x.T @ weighted + penalty)
     before = weighted.cumsum(axis=0)
     information = np.maximum(before[:, 0] - np.vecdot(before @ inverse, before), 1)
     score = before @ inverse @ (error @ x) - error.cumsum()
@@ -167,4 +173,5 @@ def _lasting_step(history: History, k: int, found: Surprises) -> tuple[str, bool
         return None
     large = abs(step) > SWINGS * np.sqrt(runs / MONTH / weight.mean()) or z > BEYOND_DOUBT
     since, way = names(history.departures[[rows[at + 1]]].to_series())[0], "higher" if step > 0 else "lower"
-    return f"Demand for {history.classes[k]} has been {way} since about {since}.", bool(large)
+    whose = history.classes[classes[0]] if len(classes) == 1 else "the classes together"
+    return f"Demand for {whose} has been {way} since about {since}.", bool(large)
