@@ -72,12 +72,40 @@ def test_dates_in_four_languages(save, text):
     assert read_departures(save(f'departure\n"{text}"\n')).departure.tolist() == [dt.datetime(2025, 8, 19)]
 
 
-@pytest.mark.parametrize("text", ["19 sierpnia 2025", "19-lug-25", "LX318 2025-08-19", "2025년 8월 19일"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("19 sierpnia 2025", "19-lug-25", "19-lug-2025 10:30", "2025년 8월 19일", "gio 21/08/2025"),
+        *("2025-08-19 10h30", "2025-08-19T10:30 CEST", "wtorek 19 sierpnia 2025 r."),
+    ],
+)
 def test_what_looks_like_a_date_and_cannot_be_read_is_refused_unless_it_is_a_name(save, text):
     path = save(f"departure\n{text}\n")
     with pytest.raises(ValueError, match='row 2.*looks like a date.*date_order to "text"'):
         read_departures(path)
     assert read_departures(path, date_order="text").departure.tolist() == [text]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["LX318 2025-08-19", "2025-08-19_LX318", "ZRH-LHR 19/08/2025", "2025-08-19 #2", "BA7 19.08.25 10:30"],
+)
+def test_a_code_beside_a_date_is_a_name_and_the_answer_says_what_is_lost(save, text):
+    coming = read_departures(save(f"departure\n{text}\n"))
+    assert coming.departure.tolist() == [text]
+    assert coming.attrs["notes"][0].startswith(f"Check the column 'departure': '{text}' is read as a name")
+
+
+@pytest.mark.parametrize("text", ["Flight 13, 2024", "A-1-2-313", "2024 Q1 13", "7 Nights 2024", "45-ZRH-13"])
+def test_a_name_with_numbers_is_not_taken_for_a_date(save, text):
+    assert read_departures(save(f'departure\n"{text}"\n')).departure.tolist() == [text]
+
+
+@pytest.mark.parametrize("form", ['"$"#,##0', "0%"])
+def test_a_class_named_by_a_number_keeps_that_name_in_any_format(tmp_path, form):
+    cells = [CELLS[0], [CELLS[1][0], 99, *CELLS[1][2:]]]
+    path = workbook(tmp_path, cells, lambda book: setattr(book.active["B2"], "number_format", form))
+    assert read_sales(path).fare_class.tolist() == ["99"]
 
 
 def test_a_date_without_its_year_is_a_name_and_the_notes_say_so(save):

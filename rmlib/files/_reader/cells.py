@@ -59,6 +59,12 @@ class Number(NamedTuple):
 NOT_A_NUMBER = Number(math.nan, math.nan)
 
 
+class Formatted(str):
+    """A workbook's whole number with the unit of its format, such as "99$". As a name it has no unit."""
+
+    bare: str
+
+
 def clean(cell: Cell) -> str:
     """A cell as text, without the spaces around it and with each accent stored in one way."""
     return unicodedata.normalize("NFC", str(cell).strip().strip(_INVISIBLE).strip())

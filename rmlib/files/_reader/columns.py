@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rmlib._checks import Bools, Floats, Ints, shown
-from rmlib.files._reader.cells import DASHES, ERRORS, FLAGS, GAPS, read_number
+from rmlib.files._reader.cells import DASHES, ERRORS, FLAGS, GAPS, Formatted, read_number
 from rmlib.files._reader.dates import DATE_ORDERS, read_dates
 from rmlib.files._reader.header import Layout
 from rmlib.files._reader.limits import MAX_AMOUNT, MAX_COUNT
@@ -51,7 +51,7 @@ class Columns:
     def names(self, name: str) -> NDArray[Any]:
         """Text as written, except that "saver" joins "Saver" if the two never compete for a row."""
         table, column = self.table, self.table.columns[name]
-        texts = [str(value) for value in column.values]
+        texts = [value.bare if isinstance(value, Formatted) else str(value) for value in column.values]
         self._require(name)
         errors = column.spread([bool(ERRORS.fullmatch(text)) for text in texts])
         table.forbid(name, errors, "{} is a spreadsheet's error, not a name.")

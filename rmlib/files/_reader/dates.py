@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rmlib._checks import shown
-from rmlib.files._reader.spellings import LIKE_A_DATE, MONTHS, Parts, lacks_a_part, split
+from rmlib._checks import Bools, shown
+from rmlib.files._reader.spellings import LIKE_A_DATE, MONTHS, Parts, has_a_code, lacks_a_part, split
 from rmlib.files._reader.table import Table
 
 DATE_ORDERS = ("dmy", "mdy", "ymd", "text")
@@ -41,20 +41,30 @@ def read_dates(table: Table, name: str, order: str | None, *, bare_numbers: bool
     parts = [split(text) for text in texts]
     is_date = column.spread([part is not None for part in parts])
     if is_date.mean() < 0.5:
-        alike = column.spread([bool(LIKE_A_DATE.search(text)) for text in texts])
-        # Nothing rests on an instance's date. A period needs only its order, which a leading year keeps.
-        in_order = name == "period" and all(re.match(r"\D*\d{4}", text) for text in texts)
-        if alike.mean() >= 0.5 and name != "instance" and not in_order:
-            cause = "{} looks like a date and cannot be read as one. Write it as 2024-01-31."
-            table.forbid(name, alike & ~is_date, f"{cause} {_AS_TEXT}")
-        if (is_date | alike).any() or lacks_a_part(texts[0]):
-            table.notes.append(
-                f"The column {shown(column.header)} is read as text, as few of its rows are whole dates."
-            )
+        _allow_as_names(table, name, texts, is_date)
         return None
     table.forbid(name, ~is_date, f"{{}} is not a date, though other rows are. {_AS_TEXT}")
     dates = _settle_order(table, name, [part for part in parts if part], order)
     return column.spread(np.array(dates, dtype="datetime64[ns]"))
+
+
+def _allow_as_names(table: Table, name: str, texts: list[str], is_date: Bools) -> None:
+    """Refuse dates that would pass for names, and point out names that hold a date."""
+    column = table.columns[name]
+    header, alike = shown(column.header), column.spread([bool(LIKE_A_DATE.search(text)) for text in texts])
+    # Nothing rests on an instance's date. A period needs only its order, which a leading year keeps.
+    harmless = name == "instance" or (name == "period" and all(re.match(r"\D*\d{4}", text) for text in texts))
+    if alike.mean() < 0.5 or harmless:
+        if (is_date | alike).any() or lacks_a_part(texts[0]):
+            table.notes.append(f"The column {header} is read as text, as few of its rows are whole dates.")
+    elif name == "departure" and column.spread([has_a_code(text) for text in texts]).mean() >= 0.5:
+        table.notes.append(
+            f"Check the column {header}: {shown(column.cell(int(alike.argmax())))} is read as a name, so "
+            "weekdays and seasons are not used. To use them, give the date alone, and the rest as route."
+        )
+    else:
+        cause = "{} looks like a date and cannot be read as one. Write it as 2024-01-31."
+        table.forbid(name, alike & ~is_date, f"{cause} {_AS_TEXT}")
 
 
 def _spell_out(table: Table, name: str, texts: list[str]) -> list[str]:

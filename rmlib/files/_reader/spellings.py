@@ -36,14 +36,17 @@ _DATE = re.compile(
 )
 _YEAR = r"(?:19|20)\d\d(?!\d)"
 _WORD = r"(?!(?i:night|day|week))[^\W\d_]{3,}"  # "7 Nights 2024" is a name
+_MARK = r"[^\dA-Za-z]{1,2}"
 #: A day, a month and a year, somewhere in a text and in any language.
 LIKE_A_DATE = re.compile(
-    rf"""(?<![\d.]) (?: {_YEAR} \D{{1,2}} \d\d? \D{{1,2}} \d\d? (?!\d)
-                      | \d\d? ([-/.]) (?:\d\d?|{_WORD}\.?) \1 \d\d
-                      | \d\d? \W{{0,2}} (?:de\s)? {_WORD} \W{{1,2}} (?:de\s)? {_YEAR}
-                      | {_WORD} \.?\s \d\d?,\s {_YEAR} )""",
+    rf"""(?<![\d.]) (?: {_YEAR} {_MARK} \d\d? {_MARK} \d\d? (?!\d)
+                      | [0-3]?\d ([-/.]) (?:\d\d?|{_WORD}\.?) \1 (?:{_YEAR} | \d\d(?!\d))
+                      | [0-3]?\d \W{{0,2}} (?:de\s)? {_WORD} \W{{1,2}} (?:de\s)? {_YEAR}
+                      | (?i:{"|".join(_MONTH)}) \.?\s \d\d?,\s {_YEAR} )""",
     re.VERBOSE,
 )
+_TIME = re.compile(r"(?<!\w)T?\d\d?[:.h]\d\d[-+:.\d]*")
+_CODE = re.compile(r"\d|[A-Z]{3}\W?[A-Z]{3}")
 
 
 class Parts(NamedTuple):
@@ -71,6 +74,17 @@ def lacks_a_part(text: str) -> bool:
     return bool(
         re.search(r"\d", text) and _MONTH.keys() & words or re.fullmatch(r"\D*\d\d?[./]\d\d?\.?", text)
     )
+
+
+def has_a_code(text: str) -> bool:
+    """Whether a number or a pair of airports stands beside a date and its time, which makes it a name.
+
+    Examples
+    --------
+    >>> [has_a_code(text) for text in ("LX318 2024-01-15", "ZRH-LHR 15.01.24", "gio 15/01/2024 10:30")]
+    [True, True, False]
+    """
+    return bool(_CODE.search(_TIME.sub(" ", LIKE_A_DATE.sub(" ", text))))
 
 
 def _folded(text: str) -> str:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from rmlib._checks import Bools, Ints, shown
 from rmlib.files._reader import text, xlsx
-from rmlib.files._reader.cells import clean, stated_unit
+from rmlib.files._reader.cells import Formatted, clean, stated_unit
 from rmlib.files._reader.frame import frame_rows
 from rmlib.files._reader.header import Header, Layout, check_header, find_header
 from rmlib.files._reader.limits import MAX_BYTES, MAX_CELLS
@@ -231,7 +231,7 @@ def _read_body(table: Table, header: Header, rows: Rows) -> None:
 
     table.rows = np.array(numbers, dtype=np.int64)
     for place, seen, column in zip(named, distinct, codes, strict=True):
-        cells = [clean(cell) if isinstance(cell, str) else cell for cell in seen]
+        cells = [cell if isinstance(cell, float | Formatted) else clean(cell) for cell in seen]
         merged: dict[Cell, int] = defaultdict(count().__next__)
         recode = np.array([merged[cell] for cell in cells], dtype=np.int32)
         table.columns[header.names[place]] = Column(

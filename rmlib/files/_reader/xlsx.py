@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from rmlib.files._reader.cells import is_currency
+from rmlib.files._reader.cells import Formatted, is_currency
 from rmlib.files._reader.frame import as_cell
 from rmlib.files._reader.limits import MAX_CELLS, MAX_PACKING, MAX_ROWS, MAX_SHEETS, MAX_UNPACKED_BYTES
 from rmlib.files._reader.text import Cell, Rows
@@ -97,5 +97,8 @@ def _formatted(content: str, number_format: str) -> str:
     if re.fullmatch("0{2,20}", shown_as):
         return content.zfill(len(shown_as))
     if "%" in shown_as.replace('"%"', "").replace(r"\%", ""):
-        return f"{100 * int(content)}%"
-    return content + next(filter(is_currency, re.findall(r"[^\W\d]+|\W", shown_as)), "")
+        cell = Formatted(f"{100 * int(content)}%")
+    else:
+        cell = Formatted(content + next(filter(is_currency, re.findall(r"[^\W\d]+|\W", shown_as)), ""))
+    cell.bare = content
+    return cell
