@@ -5,4 +5,6 @@ SMALL = {
     "03": {"flights": 500, "paths": 10},
     "04": {"replications": 50},
     "05": {"paths": 1000},
+    "08": {"replications": 4},
+    "09": {"periods": 60, "paths": 2},
 }
