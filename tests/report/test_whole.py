@@ -98,7 +98,8 @@ def test_a_test_that_no_control_fails_is_not_counted_and_says_so(run, capsys):
     _, card, found = run(draws(0.9), {"much the same": draws(0.8)})
     assert "No wrong method fails it" in card.cause["as a whole"]
     assert found.verdict["Table 1"] == "not counted"
-    assert "cannot tell the paper's method apart from: much the same" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "Table 1: these numbers cannot tell the paper's method apart from much the same" in said
 
 
 @pytest.mark.parametrize(("size", "seats"), [(3, 100), (1000, 50)])

@@ -76,3 +76,19 @@ def test_a_run_may_hold_a_results_file_of_its_notebooks_own(tmp_path, own):
     (tmp_path / one["folder"] / "results.csv").write_bytes(own)
     write(tmp_path, [one], ["seats"])
     assert pd.read_csv(tmp_path / "results.csv").value.tolist() == [7]
+
+
+@pytest.mark.parametrize(
+    ("cabins", "expected"), [([1], ["lost", "c", "d"]), ([1, 2], ["a", "b", "c", "d"])], ids=["one", "two"]
+)
+def test_methods_share_a_plot_unless_a_second_parameter_needs_the_lines(tmp_path, cabins, expected):
+    runs = [run([n, cabin], a=n, b=100 * n, c=-n, d=n) for n in (1, 2) for cabin in cabins]
+    for one in runs:
+        (tmp_path / one["folder"]).mkdir(parents=True)
+        labels = f"measure,label\na,Ours: lost\nb,{TEXT}: lost\nc,Ours: level\nd,Lost\n"
+        (tmp_path / one["folder"] / "results.csv").write_text(labels)
+    page = write(tmp_path, runs, ["seats", "cabin"])
+    assert re.findall(r'<img src="plots/(\w+)', page) == expected
+    drawn = pd.concat(pd.read_csv(tmp_path / "plots" / f"{stem}.csv") for stem in expected)
+    assert len(drawn) == 4 * len(runs)
+    assert drawn[drawn.measure == "b"].value.tolist() == [one["summary"]["b"] for one in runs]

@@ -152,8 +152,8 @@ class Report(Page):
             publish(output, item=item, entries=[entry], table="controls")
             alike = table.index[table.p_value >= whole.LEVEL]
             if score.verdict == "consistent" and len(alike) > 1:
-                others = "; ".join(map(plain, alike[1:]))
-                self.say(f"The paper's numbers cannot tell {plain(method)} apart from: {others}.")
+                others = " or ".join(map(plain, alike[1:]))
+                self.say(f"{plain(item)}: these numbers cannot tell {plain(method)} apart from {others}.")
         return table.p_value.to_dict()
 
     def claim(self, item: str, entry: str, holds: bool, *, value: float, evidence: str) -> None:
