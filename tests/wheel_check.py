@@ -7,6 +7,7 @@ import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
@@ -29,7 +30,8 @@ def home(tmp_path_factory):
 @pytest.fixture(scope="module")
 def installed(home):
     """Runs a command of the new environment, in a folder far from the checkout."""
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    unset = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")  # with the second, every kernel compiles pandas anew
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
 
     def run(program, *arguments, cwd=home):
         command = [
@@ -59,9 +61,13 @@ def test_every_notebook_runs_and_the_pages_work_offline(installed, home):
     assert "results reproduced" in installed("rmlib", "reproduce", "01", "06", "07", "--out", "out")
     for number in ("01", "06", "07"):
         check_columns(number, next((home / "out").glob(f"{number}_*")), at_defaults=True)
-    for number, small in SMALL.items():
-        flags = [word for pair in small.items() for word in ("-p", *pair)]
+
+    def run_small(number):
+        flags = [word for pair in SMALL[number].items() for word in ("-p", *pair)]
         installed("rmlib", "run", number, *flags, "-p", "experiment_only", "true", "--out", "out")
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(run_small, SMALL))
     records = {path.parent.name: json.loads(path.read_text()) for path in (home / "out").glob("*/run.json")}
     assert set(records) == {path.stem for path in (ROOT / "notebooks").glob("*.ipynb")}
     assert pd.read_csv(home / "out" / "scorecard.csv")["notebook"].nunique() == len(
