@@ -16,6 +16,12 @@ from harness import Result, best_time, main
 IMPORTS = "import numpy\nimport pandas\nimport scipy.stats\nfrom matplotlib import pyplot"
 
 
+def write_empty_notebook(path: Path) -> None:
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(IMPORTS)])
+    notebook.metadata.kernelspec = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    nbformat.write(notebook, path)
+
+
 def command(folder: Path, *words: str, cores: int = 2) -> None:
     """Run a module of this environment on so many cores. Only Linux can pin it to them."""
 
@@ -35,9 +41,7 @@ def command(folder: Path, *words: str, cores: int = 2) -> None:
 def run() -> list[Result]:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(IMPORTS)])
-        notebook.metadata.kernelspec = {"name": "python3", "language": "python", "display_name": "Python 3"}
-        nbformat.write(notebook, folder / "imports.ipynb")
+        write_empty_notebook(folder / "imports.ipynb")
 
         def baseline() -> None:
             for _ in range(9):

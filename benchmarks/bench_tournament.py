@@ -6,9 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-import nbformat
 import numpy as np
-from bench_reproduce import IMPORTS
+from bench_reproduce import write_empty_notebook
 from harness import Result, best_time, main
 from scipy import stats
 
@@ -57,9 +56,7 @@ def run() -> list[Result]:
     ours, plain = best_time(lambda: regret(Bayesian(myopic)), 3), best_time(lambda: regret(plain_myopic), 2)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(IMPORTS)])
-        notebook.metadata.kernelspec = {"name": "python3", "language": "python", "display_name": "Python 3"}
-        nbformat.write(notebook, folder / "imports.ipynb")
+        write_empty_notebook(folder / "imports.ipynb")
         empty = best_time(lambda: papermill(folder / "imports.ipynb", folder), 2)
         cold, warm = (best_time(lambda: papermill(NOTEBOOK, folder), 1) for _ in range(2))
     return [
