@@ -164,6 +164,12 @@ def same_labels(name: str, ours: Any, other_name: str, theirs: Any, what: str) -
         raise ValueError(f"{name} has the {what} of {other_name} in another order: sort both in the same way")
 
 
+def sound_column(table: Any, name: str) -> None:
+    """Refuse to use a column in which the table's reader found a bad cell."""
+    if fault := table.attrs.get("faults", {}).get(name):
+        raise ValueError(fault)
+
+
 def matching_shapes(**arrays: NDArray[Any]) -> list[NDArray[Any]]:
     """The arrays broadcast to one shape. The keywords are the names that a refusal gives them."""
     try:

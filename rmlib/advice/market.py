@@ -14,7 +14,7 @@ from rmlib import _checks as checks
 from rmlib.demand import Demand
 from rmlib.errors import NotIdentifiedError
 from rmlib.estimation._categories import indicators
-from rmlib.estimation._choice.offers import MAX_ATTRIBUTES, as_arrays, refuse_faulty
+from rmlib.estimation._choice.offers import MAX_ATTRIBUTES, as_arrays
 from rmlib.estimation.risk_ratio import RiskRatioFit, risk_ratio
 
 __all__ = ["MarketStudy"]
@@ -275,7 +275,7 @@ def _with_numeric_attributes(offers: pd.DataFrame, attributes: Sequence[str]) ->
         if name not in offers or name == "sales":
             others = ["product", *(other for other in offers if other not in core)]
             raise ValueError(f"attributes must be among {checks.shown(others)}, not {checks.shown(name)}")
-        refuse_faulty(offers, [name])
+        checks.sound_column(offers, name)
         column = offers[name]
         if (gaps := column.isna() | (column.astype(object) == "")).any():
             where = ", ".join(f"{key} {offers[key][gaps.idxmax()]}" for key in [*_PERIOD, "product"])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -177,7 +177,7 @@ def advise(
 
     tables = dict(list(sales.groupby("route", observed=True)))
     coming = sales[["route", "departure"]].iloc[:0] if departures is None else departures
-    spelling = {route: _past_spelling(route, list(tables)) for route in coming["route"].unique()}
+    spelling = _past_spellings(coming["route"].unique(), tables)
     ahead = dict(list(coming.groupby(coming["route"].map(spelling), observed=True)))
     if list(ahead) == ["all"]:  # a file without routes is meant for every route
         ahead = dict.fromkeys(tables, coming)
@@ -218,8 +218,7 @@ def _checked(what: str, table: Any, keys: Sequence[str], regressors: list[str]) 
     for name in (*keys, *regressors):
         if name not in table:
             raise ValueError(f"{what} has no column {name!r}. It has {listed(list(map(str, table)), 30)}")
-        if name in table.attrs.get("faults", {}):
-            raise ValueError(table.attrs["faults"][name])
+        checks.sound_column(table, name)
         if list(table).count(name) > 1:
             raise ValueError(f"{what} has more than one column {name!r}")
         if name in keys and table[name].isna().any():
@@ -237,10 +236,17 @@ def _checked(what: str, table: Any, keys: Sequence[str], regressors: list[str]) 
     )
 
 
-def _past_spelling(route: Any, past: list[Any]) -> Any:
-    """The one past route that differs from this only in case and spaces, or else the route as it is."""
-    key, *keys = ("".join(str(name).casefold().split()) for name in (route, *past))
-    return past[keys.index(key)] if keys.count(key) == 1 else route
+def _past_spellings(routes: Iterable[Any], past: Iterable[Any]) -> dict[Any, Any]:
+    """For each route, the one past route that differs from it only in case and spaces, or else itself."""
+
+    def key(route: Any) -> str:
+        return "".join(str(route).casefold().split())
+
+    alike: dict[str, list[Any]] = {}
+    for route in past:
+        alike.setdefault(key(route), []).append(route)
+    only = {folded: some[0] for folded, some in alike.items() if len(some) == 1}
+    return {route: only.get(key(route), route) for route in routes}
 
 
 def _with_dates(table: pd.DataFrame) -> pd.DataFrame:

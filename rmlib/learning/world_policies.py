@@ -17,6 +17,7 @@ from scipy import special
 from rmlib import _checks as checks
 from rmlib._checks import Floats, Ints
 from rmlib.learning._buy_up.tables import LEAST_BELIEF, read_only
+from rmlib.learning._sampling import cumulative
 from rmlib.learning._worlds import grid, refits
 from rmlib.learning.buy_up import BuyUpModel, Scenario, belief_of
 from rmlib.learning.buy_up_policies import SeenPeriod, SoftMax, myopic, temperature_in, thompson
@@ -198,8 +199,7 @@ class Bayesian(_Remembering):
         last = np.minimum(last, grid.best(revenues)) if self.policy.stock_less else last
         scores = revenues / temperature_in(self.policy, seen.period)
         scores[np.arange(seen.capacity + 1) > last[:, None]] = -np.inf
-        below = special.softmax(scores, axis=1).cumsum(axis=1)
-        return np.sum(below <= seen.rng.random((seen.paths, 1)) * below[:, -1:], axis=1)
+        return np.sum(cumulative(special.softmax(scores, axis=1)) <= seen.rng.random((seen.paths, 1)), axis=1)
 
 
 @dataclass(frozen=True, kw_only=True)

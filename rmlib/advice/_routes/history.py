@@ -52,7 +52,7 @@ class History:
         """The number of past departures."""
         return len(self.sales)
 
-    @property
+    @cached_property
     def open(self) -> Bools:
         """Where a class was on sale. Sold out at no sales says nothing about demand."""
         return ~self.sold_out | (self.sales > 0)

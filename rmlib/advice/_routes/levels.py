@@ -37,7 +37,8 @@ def fitted_levels(fares: Floats, capacities: Ints, model: Model) -> Floats:
             seats = int(min(enough[segment], capacities[segment]))
             demands = [model.probabilities(segment, k, seats) for k in range(known)]
             levels[segment, :known] = _optimal(fares, demands, seats)
-        for some in (joint[start : start + BATCH] for start in range(0, len(joint), BATCH)):
+        for first in range(0, len(joint), BATCH):
+            some = joint[first : first + BATCH]
             start = levels[some].astype(int)
             levels[some] = many_classes.protection(fares, model.samples(some), capacities[some], start)
     return levels

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from rmlib._checks import Floats, Ints, shown
+from rmlib._checks import Floats, Ints, shown, sound_column
 
 LABELS = ("instance", "period", "product")
 RESERVED = (*LABELS, "sales", "duration", "rate_group", "intercept")
@@ -51,7 +51,8 @@ def as_arrays(table: Any, attributes: Sequence[str] | str = (), *, with_sales: b
     """Check a table, and number its instances, periods, rate groups, offers and items."""
     names = _attribute_names(attributes)
     _check_columns(table, [*LABELS, *names, "sales"] if with_sales else [*LABELS, *names])
-    refuse_faulty(table, names)
+    for name in names:
+        sound_column(table, name)
     instance, instances = _labels(table, "instance", sort=True)
     row_period, period_row = number_rows(instance, _labels(table, "period")[0])
     product_key, first = number_rows(row_period, _labels(table, "product")[0])
@@ -89,13 +90,6 @@ def as_arrays(table: Any, attributes: Sequence[str] | str = (), *, with_sales: b
         item_row=item_row,
         item_offer=item_offer,
     )
-
-
-def refuse_faulty(table: pd.DataFrame, names: Sequence[str]) -> None:
-    """Refuse to use a column in which `read_offers` found a bad cell."""
-    for name in names:
-        if fault := table.attrs.get("faults", {}).get(name):
-            raise ValueError(fault)
 
 
 def add_up(index: Ints, values: Floats) -> Floats:
